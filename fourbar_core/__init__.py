@@ -1,0 +1,1 @@
+"""Mechanism mathematics: kinematics, synthesis, dynamics and trajectories, in SI and radians."""
