@@ -72,18 +72,22 @@ class Poses:
 
     def velocity(self, point: str | Point, speed: ArrayLike) -> Array:
         """Return a point's velocity in m/s."""
-        first, _ = self._coefficients.point(self._known(point))
+        first, _ = self._path_coefficients(point)
         return as_xy(first * floats(speed), self.input.shape)
 
     def acceleration(
         self, point: str | Point, speed: ArrayLike, acceleration: ArrayLike = 0.0
     ) -> Array:
         """Return a point's acceleration in m/s^2."""
-        first, second = self._coefficients.point(self._known(point))
+        first, second = self._path_coefficients(point)
         total = second * floats(speed) ** 2
         if np.any(acceleration):
             total = total + first * floats(acceleration)
         return as_xy(total, self.input.shape)
+
+    def _path_coefficients(self, point: str | Point) -> tuple[Broadcast, Broadcast]:
+        """z' and z'' as complex numbers, for the dynamics in this package."""
+        return self._coefficients.point(self._known(point))
 
     def _known(self, point: str | Point) -> str | Point:
         if isinstance(point, Point):

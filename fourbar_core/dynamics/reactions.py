@@ -1,0 +1,103 @@
+"""Joint forces by Newton-Euler, one dyad at a time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from fourbar_core.arrays import Array, Broadcast, as_xy, cross, floats, spread
+from fourbar_core.dynamics.loading import Loading
+from fourbar_core.errors import DefinitionError
+from fourbar_core.parts import Point
+from fourbar_core.poses import Poses
+
+
+@dataclass(frozen=True, eq=False)
+class Reactions:
+    """Forces in N, with (x, y) on the last axis, and the input torque in N m.
+
+    `forces[a, b]` is the force of link a on link b, for each pair of `Linkage.joints`.
+    `shaking_force` is the sum of the pins' forces on the ground, weight and loads included.
+    """
+
+    forces: Mapping[tuple[str, str], Array]
+    torque: Array
+    shaking_force: Array
+
+    def force(self, of: str, on: str) -> Array:
+        """Return the force of one link on another, in either order."""
+        if (of, on) in self.forces:
+            return self.forces[of, on]
+        if (on, of) in self.forces:
+            return -self.forces[on, of]
+        raise DefinitionError(f"No joint connects {of} to {on}.")
+
+
+class _FreeBodies:
+    """Per link, the known forces and their moment about the link's first pin."""
+
+    def __init__(self, poses: Poses) -> None:
+        self.assembly = poses._assembly
+        self.force: dict[str, Broadcast] = dict.fromkeys(poses.linkage.lengths, 0j)
+        self.moment: dict[str, Broadcast] = dict.fromkeys(poses.linkage.lengths, 0.0)
+
+    def push(self, point: Point, force: Broadcast) -> None:
+        self.force[point.link] = self.force[point.link] + force
+        self.twist(point.link, cross(self.assembly.lever(point), force))
+
+    def twist(self, link: str, torque: Broadcast) -> None:
+        self.moment[link] = self.moment[link] + torque
+
+
+def joint_reactions(
+    poses: Poses, loading: Loading, *, speed: ArrayLike = 0.0, acceleration: ArrayLike = 0.0
+) -> Reactions:
+    """Return every joint force, and the input torque, for this speed and acceleration.
+
+    Inertia enters as the forces -m a and moments -I alpha. The last dyad comes first: with arms
+    r and s and known moments M_r and M_s about its bases, the force in its pin is
+
+        G = (M_s r + M_r s) / (r x s),
+
+    and the forces at its bases then load the links that carry them.
+    """
+    linkage, shape = poses.linkage, poses.input.shape
+    links = _known_loads(poses, loading, floats(speed), floats(acceleration))
+    forces: dict[tuple[str, str], Broadcast] = {}
+    for dyad in reversed(linkage.loops):
+        first, second = dyad.links
+        r, s = links.assembly.arms[first], links.assembly.arms[second]
+        pin = forces[first, second] = (links.moment[second] * r + links.moment[first] * s) / cross(
+            r, s
+        )
+        for link, base, passed_on in zip(dyad.links, dyad.bases, (pin, -pin), strict=True):
+            carrier = linkage.point(base)
+            forces[carrier.link, link] = passed_on - links.force[link]
+            links.push(carrier, -forces[carrier.link, link])
+    forces["ground", "crank"] = -links.force["crank"]
+    shaking = -sum(force for (carrier, _), force in forces.items() if carrier == "ground")
+    return Reactions(
+        forces={pair: as_xy(forces[pair], shape) for pair in linkage.joints},
+        torque=spread(-links.moment["crank"], shape),
+        shaking_force=as_xy(shaking, shape),
+    )
+
+
+def _known_loads(poses: Poses, loading: Loading, speed: Array, acceleration: Array) -> _FreeBodies:
+    links = _FreeBodies(poses)
+    poses.coefficients("crank")  # Refuses a locked pose even where there is no mass.
+    for body in loading.bodies:
+        path1, path2 = poses._path_coefficients(body.point)
+        centre = path1 * acceleration + path2 * speed**2
+        links.push(body.point, -body.mass * (centre + 1j * loading.gravity))
+        spin = poses.angular_acceleration(body.link, speed, acceleration)
+        links.twist(body.link, -body.inertia * spin)
+    for load in loading.loads:
+        poses.linkage.length(load.link)
+        links.push(load.point, complex(*load.force))
+        links.twist(load.link, load.torque)
+    for joint in loading.friction:
+        resistance = joint.resistance(poses, speed)
+        links.twist(joint.links[0], resistance)
+        links.twist(joint.links[1], -resistance)
+    return links

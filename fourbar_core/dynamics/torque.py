@@ -1,0 +1,68 @@
+"""The input torque by the power equation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fourbar_core.arrays import Array, dot, floats
+from fourbar_core.dynamics.loading import Loading
+from fourbar_core.poses import Poses
+
+
+@dataclass(frozen=True, eq=False)
+class Torque:
+    """What the motor applies to the crank, counter-clockwise positive, in N m, by cause."""
+
+    inertia: Array
+    gravity: Array
+    load: Array
+    friction: Array
+
+    @property
+    def total(self) -> Array:
+        """The sum of the four parts."""
+        return self.inertia + self.gravity + self.load + self.friction
+
+
+def input_torque(
+    poses: Poses, loading: Loading, *, speed: ArrayLike = 0.0, acceleration: ArrayLike = 0.0
+) -> Torque:
+    """Return the torque that gives the input this speed and acceleration at each pose.
+
+    With h, h' a link's kinematic coefficients and z', z'' those of its centre,
+
+        T = A acceleration + B speed^2 + g sum(m y') - sum(F.z' + M h) + friction,
+        A = sum(m z'.z' + I h^2),    B = sum(m z'.z'' + I h h').
+
+    Nothing is divided by the speed, so it holds at rest too.
+
+    >>> from fourbar_core import Body, Linkage
+    >>> linkage = Linkage(1.0, 0.4, 0.9, 0.8)
+    >>> loading = Loading((Body.rod(linkage, "crank", mass=1.0),), gravity=10.0)
+    >>> float(input_torque(linkage.solve(0.0), loading).total)
+    2.0
+    """
+    speed, acceleration = floats(speed), floats(acceleration)
+    shape = np.broadcast_shapes(poses.input.shape, speed.shape, acceleration.shape)
+    inertia, inertia_slope, lift, load, friction = (np.zeros(shape) for _ in range(5))
+    for body in loading.bodies:
+        turn1, turn2 = poses.coefficients(body.link)
+        path1, path2 = poses._path_coefficients(body.point)
+        inertia += body.mass * dot(path1, path1) + body.inertia * turn1 * turn1
+        inertia_slope += body.mass * dot(path1, path2) + body.inertia * turn1 * turn2
+        lift += body.mass * path1.imag
+    for external in loading.loads:
+        path1, _ = poses._path_coefficients(external.point)
+        load -= dot(complex(*external.force), path1)
+        load -= external.torque * poses.coefficients(external.link)[0]
+    for joint in loading.friction:
+        resistance = joint.resistance(poses, speed)
+        first, second = (poses.coefficients(link)[0] for link in joint.links)
+        friction += resistance * (second - first)
+    return Torque(
+        inertia=inertia * acceleration + inertia_slope * speed * speed,
+        gravity=loading.gravity * lift,
+        load=load,
+        friction=friction,
+    )
