@@ -1,0 +1,53 @@
+"""The wire to the rig: frames, link, streaming, the virtual device and the firmware.
+
+It speaks steps, counts and seconds, and knows nothing of linkages.
+"""
+
+from firmware_bridge.device import Device, connect
+from firmware_bridge.errors import DeviceError, DeviceFault, Fault, LinkError
+from firmware_bridge.handshake import Identity
+from firmware_bridge.link import LinkCounters
+from firmware_bridge.ports import PortInfo, find_port, list_ports
+from firmware_bridge.protocol import BAUD, MAX_STEP_RATE, SAMPLE_S, SEGMENT_S
+from firmware_bridge.samples import SampleFlag, Samples
+from firmware_bridge.settings import DeviceSetup, EncoderSetup
+from firmware_bridge.streaming import StreamResult
+from firmware_bridge.toolchain import FirmwareBuild, build_firmware, flash_firmware, write_sketch
+from firmware_bridge.transport import Transport
+from firmware_bridge.virtual.board import VirtualDevice
+from firmware_bridge.virtual.injections import INJECTIONS, Injection
+from firmware_bridge.virtual.server import serve
+from firmware_bridge.virtual.surroundings import Plant
+
+__all__ = [
+    "BAUD",
+    "INJECTIONS",
+    "MAX_STEP_RATE",
+    "SAMPLE_S",
+    "SEGMENT_S",
+    "Device",
+    "DeviceError",
+    "DeviceFault",
+    "DeviceSetup",
+    "EncoderSetup",
+    "Fault",
+    "FirmwareBuild",
+    "Identity",
+    "Injection",
+    "LinkCounters",
+    "LinkError",
+    "Plant",
+    "PortInfo",
+    "SampleFlag",
+    "Samples",
+    "StreamResult",
+    "Transport",
+    "VirtualDevice",
+    "build_firmware",
+    "connect",
+    "find_port",
+    "flash_firmware",
+    "list_ports",
+    "serve",
+    "write_sketch",
+]

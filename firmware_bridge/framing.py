@@ -1,0 +1,47 @@
+"""Frames on the wire: a payload and its CRC-16, COBS-encoded and ended by a zero byte."""
+
+from binascii import crc_hqx
+
+from cobs import cobs
+
+_LONGEST_FRAME = 255
+
+
+def _checksum(payload: bytes) -> bytes:
+    return crc_hqx(payload, 0xFFFF).to_bytes(2, "little")
+
+
+def encode_frame(payload: bytes) -> bytes:
+    """The bytes that carry ``payload``, with the closing delimiter."""
+    return bytes(cobs.encode(payload + _checksum(payload))) + b"\0"
+
+
+def decode_frame(frame: bytes) -> bytes | None:
+    """The payload of one frame without its delimiter, or None if it is damaged."""
+    try:
+        body: bytes = cobs.decode(frame)
+    except cobs.DecodeError:
+        return None
+    payload = body[:-2]
+    return payload if len(payload) >= 2 and body[-2:] == _checksum(payload) else None
+
+
+class FrameParser:
+    """Cuts a byte stream into checked payloads, and counts what it has to throw away."""
+
+    def __init__(self) -> None:
+        self.damaged = 0
+        self._partial = b""
+
+    def feed(self, data: bytes) -> list[bytes]:
+        *frames, partial = (self._partial + data).split(b"\0")
+        # A stream without delimiters must not fill the memory.
+        self._partial = partial[: _LONGEST_FRAME + 1]
+        payloads = []
+        for frame in filter(None, frames):
+            payload = decode_frame(frame) if len(frame) <= _LONGEST_FRAME else None
+            if payload is None:
+                self.damaged += 1
+            else:
+                payloads.append(payload)
+        return payloads

@@ -1,0 +1,68 @@
+"""A simulated device in real time, on a port that another process can open."""
+
+import sys
+import time
+from collections.abc import Callable
+from contextlib import closing
+
+from firmware_bridge.handshake import HELLO
+from firmware_bridge.virtual.bench import Bench
+from firmware_bridge.virtual.endpoints import PtyEndpoint, SocketEndpoint
+
+_SLICE_S = 0.004
+# Catching up on more than this at once would look to the board like a silent host.
+_MOST_BEHIND_S = 0.05
+
+
+def serve(
+    device: Bench,
+    *,
+    on_port: Callable[[str], None],
+    should_stop: Callable[[], bool],
+    use_socket: bool = False,
+) -> None:
+    """Run a `VirtualDevice` by the wall clock until ``should_stop``, for one client after another.
+
+    The port is a pseudo-terminal on Linux, and a loopback socket elsewhere or with
+    ``use_socket``. ``on_port`` gets its name first, and again if an injected unplug changes it.
+    Each client finds a freshly reset board.
+    """
+    injected = {fault.name for fault in device.faults if fault.at_s is None}
+    endpoint: PtyEndpoint | SocketEndpoint
+    # Windows has no pseudo-terminals, and those of macOS refuse the baud rate.
+    if use_socket or sys.platform != "linux":
+        endpoint = SocketEndpoint()
+    else:
+        endpoint = PtyEndpoint(busy="busy" in injected, forbidden="no-permission" in injected)
+    with closing(endpoint):
+        name, in_session = "", False
+        origin = time.monotonic() - device.now()
+        while not should_stop():
+            if name != endpoint.name:
+                name = endpoint.name
+                on_port(name)
+            request = endpoint.receive()
+            # A client can follow another too quickly for the gap between them to be seen.
+            if request is None or (in_session and HELLO in request):
+                device.close()
+                in_session = False
+            in_session |= bool(request and HELLO not in request)
+            try:
+                reply = _exchange(device, request)
+            except OSError:
+                endpoint.unplug()
+                continue
+            ahead = origin + device.now() - time.monotonic()
+            time.sleep(max(ahead, 0))
+            origin += max(-ahead - _MOST_BEHIND_S, 0)
+            if reply:
+                endpoint.send(reply)
+
+
+def _exchange(device: Bench, request: bytes | None) -> bytes:
+    if request is None:
+        device.wait(_SLICE_S)
+        return b""
+    if request:
+        device.write(request)
+    return device.read(_SLICE_S)

@@ -1,0 +1,53 @@
+"""What a simulated board is wired to: the plant, and the troubles of its sensors."""
+
+from random import Random
+from typing import Protocol
+
+from firmware_bridge.protocol import EncoderKind
+
+# Troubles that strike one reading; the others last until they are lifted.
+SUDDEN = ("torn-read", "outlier", "missed-edge")
+
+
+class Plant(Protocol):
+    """The mechanics behind a simulated board, driven about once a millisecond."""
+
+    def advance(self, seconds: float, steps: int, energised: bool) -> None:
+        """Let ``seconds`` pass, with this many net STEP pulses, signed by the DIR pin."""
+
+    def sensed_turns(self, channel: int) -> float:
+        """The unwrapped angle in turns that the input (0) or output (1) chip senses.
+
+        Mounting error, delay and noise are in it. A quadrature index lies at whole turns.
+        """
+
+    def switches(self) -> tuple[bool, bool]:
+        """Whether the low and the high limit switch are pressed."""
+
+
+class Surroundings:
+    """The plant as the board's pins see it, injected troubles included."""
+
+    def __init__(self, plant: Plant, seed: int) -> None:
+        self.plant = plant
+        self.abort = False
+        self.troubles: tuple[dict[str, float], dict[str, float]] = ({}, {})
+        self._random = Random(seed)
+
+    def clear(self) -> None:
+        self.abort = False
+        for troubles in self.troubles:
+            troubles.clear()
+
+    def counts(self, channel: int, kind: int, counts_per_turn: int) -> int:
+        """What the encoder reads now: modulo a turn for a chip, unwrapped for quadrature."""
+        counts = round(self.plant.sensed_turns(channel) * counts_per_turn)
+        if kind == EncoderKind.QUADRATURE:
+            return counts
+        if troubles := self.troubles[channel]:
+            if troubles.pop("torn-read", None) is not None:
+                counts += 256
+            counts += round(troubles.pop("outlier", 0) / 360 * counts_per_turn)
+            if "no-magnet" in troubles:
+                counts = self._random.randrange(counts_per_turn)
+        return counts % counts_per_turn
