@@ -1,0 +1,37 @@
+"""What can be said about a linkage that exists: its class, its quality and its paths."""
+
+from fourbar_core.analysis.classification import (
+    DeadCentre,
+    Grashof,
+    dead_centres,
+    grashof,
+    time_ratio,
+)
+from fourbar_core.analysis.curves import CurveFit, fit_curve
+from fourbar_core.analysis.sensitivity import sensitivities, tolerance_band
+from fourbar_core.analysis.tracking import Track, input_for_travel, track
+from fourbar_core.analysis.transmission import (
+    crank_coupler_angle,
+    judge_transmission,
+    mechanical_advantage,
+    transmission_range,
+)
+
+__all__ = [
+    "CurveFit",
+    "DeadCentre",
+    "Grashof",
+    "Track",
+    "crank_coupler_angle",
+    "dead_centres",
+    "fit_curve",
+    "grashof",
+    "input_for_travel",
+    "judge_transmission",
+    "mechanical_advantage",
+    "sensitivities",
+    "time_ratio",
+    "tolerance_band",
+    "track",
+    "transmission_range",
+]

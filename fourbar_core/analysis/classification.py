@@ -1,0 +1,106 @@
+"""The kind of motion a linkage has: Grashof class, dead centres and time ratio."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fourbar_core.arrays import TURN, Array, dot, spread, wrap
+from fourbar_core.assembly import Assembly
+from fourbar_core.linkage import Linkage
+from fourbar_core.spacing import cosine_shares
+
+_CLASS_BY_SHORTEST = {
+    "ground": "double-crank",
+    "crank": "crank-rocker",
+    "coupler": "double-rocker",
+    "rocker": "rocker-crank",
+}
+_SAMPLES = 2048
+_BISECTIONS = 44
+
+
+class Grashof(NamedTuple):
+    """A four-bar's class, and its margin in metres, which is negative if it is non-Grashof."""
+
+    name: str
+    margin: float
+
+
+class DeadCentre(NamedTuple):
+    """A pose where the output reverses: "extended" or "folded" in a four-bar, else "reversal"."""
+
+    input: float
+    output: float
+    kind: str
+
+
+def grashof(linkage: Linkage) -> Grashof:
+    """Classify the first loop by the margin (p + q) - (shortest + longest).
+
+    The name is crank-rocker, double-crank, double-rocker, rocker-crank, change-point or
+    non-grashof.
+
+    >>> grashof(Linkage(10, 4, 9, 8))
+    Grashof(name='crank-rocker', margin=3.0)
+    """
+    links = sorted(_CLASS_BY_SHORTEST, key=linkage.length)
+    shortest, p, q, longest = map(linkage.length, links)
+    margin = float((p + q) - (shortest + longest))
+    if abs(margin) <= 1e-10 * longest:
+        return Grashof("change-point", 0.0)
+    return Grashof(_CLASS_BY_SHORTEST[links[0]] if margin > 0 else "non-grashof", margin)
+
+
+def dead_centres(linkage: Linkage) -> tuple[DeadCentre, ...]:
+    """Return the poses on this branch where the output stops and turns back, by input.
+
+    In a four-bar the crank and the coupler lie in line there. Angles lie between -pi and pi.
+    """
+    inputs = [at for low, high in linkage.reachable() for at in _reversals(linkage, low, high)]
+    found = []
+    for at in np.sort(wrap(inputs)):
+        arms = Assembly(linkage, at).arms
+        kind = "extended" if dot(arms["crank"], arms["coupler"]) > 0 else "folded"
+        if linkage.output_link != "rocker":
+            kind = "reversal"
+        found.append(DeadCentre(float(at), float(linkage.solve(at).output), kind))
+    return tuple(found)
+
+
+def time_ratio(linkage: Linkage) -> float | None:
+    """Return the slow stroke's time over the quick stroke's, at constant crank speed.
+
+    It is None unless the crank turns fully and the output makes one stroke each way per turn.
+    """
+    if linkage.reachable() != ((-math.inf, math.inf),) or linkage.change_points():
+        return None
+    centres = dead_centres(linkage)
+    if len(centres) != 2:
+        return None
+    stroke = centres[1].input - centres[0].input
+    return max(stroke, TURN - stroke) / min(stroke, TURN - stroke)
+
+
+def _reversals(linkage: Linkage, low: float, high: float) -> Array:
+    def ratio(inputs: Array) -> Array:
+        first, _ = Assembly(linkage, inputs).coefficients.links[linkage.output_link]
+        return spread(first, inputs.shape)
+
+    if math.isinf(low):
+        # The seam lies at 1 rad, where round dimensions do not put a dead centre.
+        grid = 1.0 + np.linspace(0.0, TURN, _SAMPLES)
+    else:
+        grid = low + (high - low) * cosine_shares(_SAMPLES)[1:-1]
+    ratios = ratio(grid)
+    # An output that stands still, as a kite's does, has a sign that is only rounding.
+    moving = abs(ratios) > 1e-9
+    grid, rising = grid[moving], ratios[moving] > 0
+    flips = np.flatnonzero(rising[1:] != rising[:-1])
+    left, right = grid[flips], grid[flips + 1]
+    for _ in range(_BISECTIONS):
+        middle = (left + right) / 2
+        same = (ratio(middle) > 0) == rising[flips]
+        left, right = np.where(same, middle, left), np.where(same, right, middle)
+    # At a change point the sign jumps, with no stop.
+    return left[Assembly(linkage, left).closure() > 1e-9]

@@ -1,0 +1,72 @@
+"""How much the output moves when a dimension is made wrong."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fourbar_core.arrays import Array, Broadcast, cross, dot, floats, spread
+from fourbar_core.assembly import Assembly
+from fourbar_core.errors import DefinitionError
+from fourbar_core.linkage import Linkage
+
+
+def sensitivities(linkage: Linkage, inputs: ArrayLike) -> dict[str, Array]:
+    """Return d(output)/d(dimension) in rad/m at each input, for all of `Linkage.dimensions`.
+
+    The derivatives are analytic. They are unbounded at a lock, which raises `SingularError`.
+    """
+    poses = linkage.solve(inputs, allow_change_point=True)
+    poses.coefficients(linkage.output_link)
+    assembly = Assembly(linkage, poses.input)
+    return {
+        name: spread(_Variation(assembly, name).turns[linkage.output_link], poses.input.shape)
+        for name in linkage.dimensions
+    }
+
+
+def tolerance_band(linkage: Linkage, inputs: ArrayLike, length_tolerance: float) -> Array:
+    """Return the output's worst-case half-width with every dimension within +-tolerance.
+
+    To first order it is tolerance * sum |d(output)/d(dimension)|, in radians.
+    """
+    if not 0 <= length_tolerance < math.inf:
+        raise DefinitionError("The length tolerance must be a finite number, zero or more.")
+    slopes = list(sensitivities(linkage, inputs).values())
+    return floats(length_tolerance * np.abs(slopes).sum(axis=0))
+
+
+class _Variation:
+    """The turn of each link per metre added to one dimension, with the input held.
+
+    An arm r of length L changes by (dL / L + i turn) r. A dyad's arms r and s stay pinned
+    together, so with bases A and B, dA + dr = dB + ds. The scalar product with s removes the
+    turn of s, and that with r the turn of r.
+    """
+
+    def __init__(self, assembly: Assembly, dimension: str) -> None:
+        self._assembly, self._dimension = assembly, dimension
+        self.turns: dict[str, Broadcast] = {"ground": 0.0, "crank": 0.0}
+        for dyad in assembly.linkage.loops:
+            (first, second), (start, end) = dyad.links, dyad.bases
+            r, s = assembly.arms[first], assembly.arms[second]
+            gap = self._shift(end) - self._shift(start)
+            gap = gap + self._strain(second) * s - self._strain(first) * r
+            area = cross(r, s)
+            self.turns[first], self.turns[second] = dot(gap, s) / area, dot(gap, r) / area
+
+    def _strain(self, link: str) -> float:
+        return (link == self._dimension) / self._assembly.linkage.length(link)
+
+    def _shift(self, name: str) -> Broadcast:
+        if name == "crank_pivot":
+            return 0j
+        assembly = self._assembly
+        point = assembly.linkage.point(name)
+        moves = {point.link: point.fraction, f"{name}.x": 1.0, f"{name}.y": 1j}
+        direction = assembly.arms[point.link] / assembly.linkage.length(point.link)
+        return (
+            self._shift(assembly.bases[point.link])
+            + moves.get(self._dimension, 0.0) * direction
+            + 1j * self.turns[point.link] * assembly.lever(point)
+        )

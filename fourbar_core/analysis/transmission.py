@@ -1,0 +1,50 @@
+"""How well a linkage passes force from its input to its output."""
+
+import math
+
+import numpy as np
+
+from fourbar_core.arrays import Array, floats, wrap
+from fourbar_core.errors import DefinitionError
+from fourbar_core.extremes import Extreme, greatest, least
+from fourbar_core.linkage import Linkage
+from fourbar_core.poses import Poses
+
+_JUDGEMENTS = ((40.0, "good"), (30.0, "acceptable"), (15.0, "poor"))
+
+
+def transmission_range(
+    linkage: Linkage, first: float, last: float, loop: int = 0
+) -> tuple[Extreme, Extreme]:
+    """Return a loop's true least and greatest transmission angle between two inputs."""
+    if not 0 <= loop < len(linkage.loops):
+        raise DefinitionError(f"There is no loop {loop}; they run 0 to {len(linkage.loops) - 1}.")
+
+    def angle(inputs: Array) -> Array:
+        return linkage.solve(inputs, allow_change_point=True).transmission_angle(loop)
+
+    return least(angle, first, last), greatest(angle, first, last)
+
+
+def judge_transmission(low: float, high: float) -> str:
+    """Judge a range of transmission angles by its worst acute angle.
+
+    From 40 deg it is "good", from 30 "acceptable", from 15 "poor", and below that "near a lock".
+    """
+    acute = math.degrees(min(low, math.pi - high)) + 1e-9
+    return next((word for limit, word in _JUDGEMENTS if acute >= limit), "near a lock")
+
+
+def crank_coupler_angle(poses: Poses) -> Array:
+    """Return the interior angle at the crank pin: pi when extended and 0 when folded."""
+    return floats(np.pi - abs(wrap(poses.angle("coupler") - poses.angle("crank"))))
+
+
+def mechanical_advantage(poses: Poses) -> Array:
+    """Return input speed over output speed, which without friction is the gain in torque.
+
+    It is negative where the two turn opposite ways, and unbounded at a dead centre.
+    """
+    ratio, _ = poses.coefficients(poses.linkage.output_link)
+    with np.errstate(divide="ignore"):
+        return floats(1.0 / ratio)
