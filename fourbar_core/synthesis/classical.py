@@ -1,0 +1,133 @@
+"""The closed-form methods: from their candidate shapes to ranked, sound designs."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from fourbar_core.arrays import Array, floats
+from fourbar_core.errors import DefectError, DefinitionError, NoDesignError, SingularError
+from fourbar_core.synthesis import dyad
+from fourbar_core.synthesis.design import Design, judge
+from fourbar_core.synthesis.freudenstein import fit_equation, singular
+from fourbar_core.synthesis.optimum import minimax_problem
+from fourbar_core.synthesis.precision import exact_shapes
+from fourbar_core.synthesis.problem import MOST_LINK_RATIO, Problem
+from fourbar_core.synthesis.shapes import (
+    CRANK,
+    LENGTHS,
+    OFFSETS,
+    distinct,
+    to_linkage,
+)
+from fourbar_core.synthesis.starts import offset_grid
+
+_SCAN = 60
+_MOST_SCANNED_POSITIONS = 64
+_CLOSER_LOOKS = 4
+
+
+def classical_designs(problem: Problem, method: str, free_start_angles: bool) -> tuple[Design, ...]:
+    """Fit the problem's positions by "precision", "least-squares" or "dyad"."""
+    positions = problem.positions
+    if method == "dyad" and len(positions) == 4:
+        shapes = dyad.from_crank_direction(positions, positions[0, 0])
+    elif method == "precision" and len(positions) > 3:
+        shapes = exact_shapes(positions)
+    elif free_start_angles:
+        shapes = fit_equation(positions, _best_offsets(problem))
+    elif method == "dyad":
+        shapes = dyad.along_given_angles(positions)
+    else:
+        shapes = fit_equation(positions, np.zeros((1, 2)))
+    return _sound(problem, shapes, method)
+
+
+def crank_vector_designs(problem: Problem, crank_vector: Sequence[float]) -> tuple[Design, ...]:
+    """Apply the dyad method to a given first crank vector, in the frame of the ground."""
+    if len(crank_vector) != 2 or not 0 < math.hypot(*crank_vector) < math.inf:
+        raise DefinitionError("The crank vector must be two finite numbers, not both zero.")
+    crank, positions = complex(*crank_vector), problem.positions
+    if len(positions) == 3:
+        return _sound(problem, dyad.from_crank(positions, crank / problem.ground), "dyad")
+    try:
+        shapes = dyad.from_crank_direction(positions, float(np.angle(crank)))
+        return _sound(problem, shapes, "dyad", crank=abs(crank))
+    except NoDesignError as error:
+        error.args = (f"{error} {_other_directions(problem)}",)
+        raise
+
+
+def _sound(
+    problem: Problem, shapes: Array, method: str, crank: float | None = None
+) -> tuple[Design, ...]:
+    """Return the shapes that verify, ranked. They are scaled to the ground, or to a `crank`."""
+    if not len(shapes):
+        raise NoDesignError(
+            "No real four-bar passes through these positions: the equations have only complex "
+            "roots. Move a position, use fewer, or use the minimax method."
+        )
+    shapes = distinct(_finite(shapes), count=len(shapes), distance=1e-6)
+    designs, defects = [], []
+    for shape in shapes:
+        linkage = to_linkage(shape, crank / math.exp(shape[CRANK]) if crank else problem.ground)
+        try:
+            designs.append(
+                judge(
+                    linkage,
+                    problem.task,
+                    method=method,
+                    limits=problem.limits,
+                    positions=problem.positions,
+                )
+            )
+        except DefectError as defect:
+            defects.append(defect)
+    if not designs:
+        raise defects[0] if defects else singular()
+    return tuple(sorted(designs, key=lambda design: (bool(design.warnings), design.max_error)))
+
+
+def _finite(shapes: Array) -> Array:
+    """Drop the shapes with a link of no length or of endless length: they are sliders."""
+    shapes = shapes[np.isfinite(shapes).all(axis=1)]
+    lengths = np.pad(shapes[:, LENGTHS], ((0, 0), (0, 1)))
+    return shapes[np.ptp(lengths, axis=1) < math.log(MOST_LINK_RATIO)]
+
+
+def _ranked(problem: Problem, shapes: Array) -> Array:
+    """Order shapes by how far they break the limits, and then by error, sound ones first."""
+    shapes = _finite(shapes)
+    errors = abs(minimax_problem(problem).errors(shapes)).max(axis=1)
+    # A fit on two branches misses by a wide margin, and must not win on its limits.
+    return shapes[np.argsort(errors + 10 * problem.shortfall(shapes), kind="stable")]
+
+
+def _best_offsets(problem: Problem) -> Array:
+    """Scan both start angles for the fit with the least true error, then look closer."""
+    positions = problem.positions[:: 1 + len(problem.inputs) // _MOST_SCANNED_POSITIONS]
+    best = _ranked(problem, fit_equation(positions, offset_grid(_SCAN)))
+    around = (offset_grid(12) - np.pi / 2) * 3 / _SCAN
+    for _ in range(_CLOSER_LOOKS):
+        centres = distinct(best, count=4, distance=0.2)[:, None, OFFSETS]
+        best = _ranked(problem, fit_equation(positions, (centres + around).reshape(-1, 2)))
+        around = around / 4
+    return distinct(best, count=4, distance=0.2)[:, OFFSETS]
+
+
+def _other_directions(problem: Problem) -> str:
+    """Say whether the same four positions have a sound linkage with the crank set otherwise."""
+    positions = problem.positions
+    found: list[Array] = []
+    for direction in np.radians(np.arange(180.0)):
+        with suppress(SingularError):
+            found.extend(dyad.from_crank_direction(positions, direction))
+    shapes = _finite(floats(found).reshape(-1, 6))
+    shapes = shapes[abs(problem.errors(shapes)).max(axis=1) < 1e-6]
+    try:
+        best = _sound(problem, _ranked(problem, shapes)[:8], "dyad")[0]
+    except (NoDesignError, SingularError):
+        return "No other direction of the crank vector, in steps of 1 deg, gives a sound linkage."
+    direction = math.degrees(best.linkage.input_offset + positions[0, 0]) % 360
+    return f"A crank vector at {direction:.0f} deg gives a sound linkage for the same rotations."

@@ -1,0 +1,97 @@
+"""Why a linkage that meets its positions may still be unable to move through them."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from fourbar_core.arrays import TURN, Array, floats, wrap
+from fourbar_core.assembly import Assembly
+from fourbar_core.errors import ChangePointError, DefectError, UnreachableError
+from fourbar_core.linkage import Linkage
+
+_ADVICE = "Try free start angles, other angles or ranges, or the minimax method."
+_SAME_OUTPUT = 1e-6
+# A position belongs to the other branch if that one comes this many times nearer to it.
+_NEARER = 4.0
+
+
+def misses(linkage: Linkage, positions: Array) -> tuple[Array, Array]:
+    """Return by how much its own branch and the nearest other miss each (input, output) row."""
+    variants = [replace(linkage, branch="crossed" if linkage.branch == "open" else "open")]
+    for dyad in linkage.dyads:
+        flipped = replace(dyad, branch="crossed" if dyad.branch == "open" else "open")
+        variants.append(
+            replace(linkage, dyads=tuple(flipped if d is dyad else d for d in linkage.dyads))
+        )
+    others = np.fmin.reduce([_miss(variant, positions) for variant in variants])
+    return _miss(linkage, positions), others
+
+
+def require_one_branch(linkage: Linkage, positions: Array) -> None:
+    """Raise a branch defect if some position is met only on another branch."""
+    own, other = misses(linkage, positions)
+    stray = (own > _SAME_OUTPUT) & (_NEARER * other < own)
+    if not stray.any():
+        return
+    index = int(stray.argmax())
+    at, output = positions[index]
+    advice = "Assemble it on the other branch." if stray.all() else _ADVICE
+    raise DefectError(
+        f"Branch defect at input {math.degrees(at):.3f} deg: position {index + 1} (output "
+        f"{math.degrees(output):.3f} deg) lies on the other branch, and the {linkage.branch} "
+        f"branch misses it by {math.degrees(own[index]):.3f} deg. The linkage gets there only "
+        f"through a lock or by being taken apart. {advice}",
+        defect="branch",
+        input_angle=float(at),
+    )
+
+
+def require_motion(linkage: Linkage, first: float, last: float, inputs: Array) -> None:
+    """Raise a defect unless the input can travel from first to last, past the given inputs."""
+    try:
+        linkage.check_motion(first, last)
+    except ChangePointError as error:
+        raise DefectError(
+            f"Branch defect: {error}", defect="branch", input_angle=error.input_angle
+        ) from None
+    except UnreachableError as error:
+        _require_one_sweep(linkage, inputs)
+        raise DefectError(
+            f"Assembly defect: {error} {_ADVICE}", defect="assembly", input_angle=error.input_angle
+        ) from None
+
+
+def _require_one_sweep(linkage: Linkage, inputs: Array) -> None:
+    """Name the fault where two positions assemble but the inputs between them do not."""
+    ranges = floats(linkage.reachable()).reshape(-1, 2)
+    for start, end in pairwise(inputs):
+        homes = [
+            np.flatnonzero((at - ranges[:, 0]) % TURN <= np.ptp(ranges, axis=1))
+            for at in (start, end)
+        ]
+        if not (homes[0].size and homes[1].size):
+            return
+        low, high = ranges[homes[0][0]]
+        offset = (start - low) % TURN
+        if 0 <= offset + end - start <= high - low:
+            continue
+        lock = float(start - offset + (high - low if end > start else 0.0))
+        defect, reason = (
+            ("order", "only by turning the other way round, so the positions come out of order")
+            if homes[0][0] == homes[1][0]
+            else ("circuit", "only by being taken apart, since it lies on another circuit")
+        )
+        raise DefectError(
+            f"{defect.capitalize()} defect: from input {math.degrees(start):.3f} deg the linkage "
+            f"locks at {math.degrees(lock):.3f} deg. It reaches the position at "
+            f"{math.degrees(end):.3f} deg {reason}. {_ADVICE}",
+            defect=defect,
+            input_angle=lock,
+        )
+
+
+def _miss(linkage: Linkage, positions: Array) -> Array:
+    arm = Assembly(linkage, positions[:, 0]).arms[linkage.output_link]
+    return abs(wrap(np.angle(arm) - linkage.output_offset - positions[:, 1]))

@@ -1,0 +1,67 @@
+"""Four-bars as rows of numbers, so that thousands can be tried in one array operation.
+
+A shape is (ln crank, ln coupler, ln rocker, input offset, output offset, side), with the ground
+as the unit of length, and side +1 on the open branch and -1 on the crossed one.
+"""
+
+import math
+
+import numpy as np
+
+from fourbar_core.arrays import Array, Vectors, cross, floats, wrap
+from fourbar_core.linkage import Linkage
+
+CRANK, COUPLER, ROCKER, INPUT_OFFSET, OUTPUT_OFFSET, SIDE = range(6)
+LENGTHS = [CRANK, COUPLER, ROCKER]
+OFFSETS = [INPUT_OFFSET, OUTPUT_OFFSET]
+
+
+def shapes_through(positions: Array, crank: Vectors, rocker: Vectors) -> Array:
+    """Join cranks and rockers, given as vectors at zero input and output, by their couplers.
+
+    The coupler is the root-mean-square distance between the pins over the (input, output)
+    `positions`, and the branch is that of most of them.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rockers = rocker[:, None] * np.exp(1j * positions[:, 1])
+        couplers = 1 + rockers - crank[:, None] * np.exp(1j * positions[:, 0])
+        coupler = np.sqrt(np.mean(abs(couplers) ** 2, axis=1))
+        sides = np.sign(cross(couplers, rockers))
+        side = np.where(sides.sum(axis=1) + sides[:, 0] / 2 < 0, -1.0, 1.0)
+        lengths = np.log([abs(crank), coupler, abs(rocker)])
+    return np.column_stack([*lengths, np.angle(crank), np.angle(rocker), side])
+
+
+def to_linkage(shape: Array, ground: float) -> Linkage:
+    """Return the linkage of this shape on a ground of this length."""
+    crank, coupler, rocker = (ground * np.exp(shape[LENGTHS])).tolist()
+    return Linkage(
+        ground,
+        crank,
+        coupler,
+        rocker,
+        branch="open" if shape[SIDE] > 0 else "crossed",
+        input_offset=_tidy(shape[INPUT_OFFSET]),
+        output_offset=_tidy(shape[OUTPUT_OFFSET]),
+    )
+
+
+def to_shape(linkage: Linkage) -> Array:
+    """Return the shape of a linkage's first loop."""
+    lengths = np.log(floats([linkage.crank, linkage.coupler, linkage.rocker]) / linkage.ground)
+    return floats([*lengths, linkage.input_offset, linkage.output_offset, linkage.loops[0].side])
+
+
+def distinct(shapes: Array, *, count: int, distance: float) -> Array:
+    """Return up to `count` shapes in order, passing over any that is near an earlier one."""
+    chosen = []
+    while len(shapes) and len(chosen) < count:
+        chosen.append(shapes[0])
+        shapes = shapes[abs(wrap(shapes - shapes[0])).max(axis=1) > distance]
+    return floats(chosen).reshape(-1, SIDE + 1)
+
+
+def _tidy(offset: float) -> float:
+    """Make no turn exactly 0 and a half turn exactly +pi."""
+    angle = float(wrap(offset))
+    return next((exact for exact in (0.0, math.pi) if abs(abs(angle) - exact) < 1e-12), angle)

@@ -1,0 +1,120 @@
+"""The global stage: shapes from all over the design space, each moved down its valley."""
+
+import numpy as np
+
+from fourbar_core.arrays import TURN, Array, floats
+from fourbar_core.synthesis.freudenstein import fit_equation
+from fourbar_core.synthesis.problem import Problem
+from fourbar_core.synthesis.shapes import (
+    COUPLER,
+    CRANK,
+    LENGTHS,
+    OFFSETS,
+    OUTPUT_OFFSET,
+    ROCKER,
+    SIDE,
+    distinct,
+    shapes_through,
+)
+
+# The additive recurrence on powers of this root of x^5 = x + 1 fills four dimensions evenly.
+_GOLDEN = 1.1673039782614187
+# What breaking a limit by one unit costs, in radians of error.
+_PENALTY = 1.0
+_LONGEST_STEP = 0.7
+
+
+def offset_grid(count: int) -> Array:
+    """Return count^2 pairs of offsets. Half a turn is enough, as a length may be negative."""
+    angles = np.arange(count) * np.pi / count
+    return np.stack(np.meshgrid(angles, angles), axis=-1).reshape(-1, 2)
+
+
+def find_starts(problem: Problem, *, free_start_angles: bool) -> Array:
+    """Return promising shapes, the best first."""
+    scattered, kept, steps = (12_000, 400, 40) if free_start_angles else (1500, 64, 16)
+    fitted = fit_equation(problem.positions, offset_grid(30 if free_start_angles else 1))
+    fitted = fitted[np.isfinite(fitted).all(axis=1)]
+    fitted[:, LENGTHS] = np.clip(fitted[:, LENGTHS], *problem.log_bounds)
+    pools = [(fitted, kept // 4), (_scatter(problem, scattered, free_start_angles), kept)]
+    shapes = np.concatenate(
+        [distinct(_ranked(problem, pool)[: 12 * n], count=n, distance=0.4) for pool, n in pools]
+    )
+    free = 5 if free_start_angles else 3
+    shapes = _descend(problem, shapes, free, steps, power=1)
+    shapes = distinct(_ranked(problem, shapes), count=kept // 2, distance=0.05)
+    return _ranked(problem, _descend(problem, shapes, free, steps, power=4))
+
+
+def _ranked(problem: Problem, shapes: Array) -> Array:
+    cost = abs(problem.errors(shapes)).max(axis=1) + _PENALTY * problem.shortfall(shapes)
+    return shapes[np.argsort(cost, kind="stable")]
+
+
+def _scatter(problem: Problem, count: int, free_start_angles: bool) -> Array:
+    """Spread cranks and rockers evenly, and give each pair the best coupler the limits allow."""
+    shares = (0.5 + np.outer(np.arange(count), _GOLDEN ** -np.arange(1.0, 5.0))) % 1
+    low, high = problem.log_bounds
+    offsets = TURN * shares[:, 2:] if free_start_angles else np.pi * np.rint(shares[:, 2:])
+    crank, rocker = np.exp(low + (high - low) * shares[:, :2] + 1j * offsets).T
+    shapes = shapes_through(problem.positions, crank, rocker)
+    shapes[:, OFFSETS] = offsets
+    shapes[:, COUPLER] = np.clip(_allowed_coupler(problem, shapes), low, high)
+    mirrored = shapes.copy()
+    mirrored[:, SIDE] *= -1
+    shapes = np.concatenate([shapes, mirrored])
+    if free_start_angles:
+        shapes[:, OUTPUT_OFFSET] += np.angle(np.exp(1j * problem.errors(shapes)).sum(axis=1))
+    return shapes
+
+
+def _allowed_coupler(problem: Problem, shapes: Array) -> Array:
+    """Clip ln b to b = c cos(mu) + sqrt(s^2 - c^2 sin(mu)^2) at both transmission limits."""
+    a, c = np.exp(shapes[:, [CRANK]]), np.exp(shapes[:, ROCKER])
+    diagonals = a * a + 1 - 2 * a * np.cos(problem.critical_angles(shapes))
+    along, across = c * np.cos(problem.transmission), c * np.sin(problem.transmission)
+    longest = np.sqrt(np.maximum(diagonals.min(axis=1) - across**2, 0.0)) + along
+    shortest = np.sqrt(np.maximum(diagonals.max(axis=1) - across**2, 0.0)) - along
+    return floats(np.log(np.clip(np.exp(shapes[:, COUPLER]), shortest, longest)))
+
+
+def _descend(problem: Problem, shapes: Array, free: int, steps: int, *, power: int) -> Array:
+    """Levenberg-Marquardt on all shapes together, moving the first `free` of their numbers."""
+    shapes = shapes.copy()
+    cost, gradient, curvature = _quadratic(problem, shapes, free, power)
+    damping = 0.1 * cost + 1e-14
+    for _ in range(steps):
+        floor = 1e-13 * np.trace(curvature, axis1=1, axis2=2) + 1e-30
+        damped = curvature + (damping + floor)[:, None, None] * np.eye(free)
+        step = np.linalg.solve(damped, -gradient)[..., 0]
+        trial = shapes.copy()
+        trial[:, :free] += step / np.maximum(abs(step).max(axis=1)[:, None] / _LONGEST_STEP, 1.0)
+        found = _quadratic(problem, trial, free, power)
+        better = found[0] < cost
+        for old, new in zip((shapes, cost, gradient, curvature), (trial, *found), strict=True):
+            old[better] = new[better]
+        damping *= np.where(better, 0.3, 6.0)
+    return shapes
+
+
+def _quadratic(
+    problem: Problem, shapes: Array, free: int, power: int
+) -> tuple[Array, Array, Array]:
+    """Return the cost, with its gradient and Gauss-Newton curvature, both halved.
+
+    The cost is the square of the errors' (2 * power)-norm, which nears the maximum as the power
+    grows, plus the squares of the penalties.
+    """
+    errors, slopes = problem.errors_and_slopes(shapes)
+    margins, margin_slopes = problem.margins(shapes)
+    squares = errors * errors + 1e-60
+    norm = np.mean(squares**power, axis=1) ** (1 / power)
+    weights = np.hstack(
+        [(squares / norm[:, None]) ** (power - 1) / errors.shape[1], _PENALTY**2 * (margins < 0)]
+    )
+    rows = np.concatenate([slopes, margin_slopes], axis=1)[..., :free]
+    weighted = rows.transpose(0, 2, 1) * weights[:, None]
+    gradient = weighted @ np.hstack([errors, margins])[..., None]
+    weighted[..., : errors.shape[1]] *= 2 * power - 1
+    penalty = _PENALTY**2 * (np.minimum(margins, 0.0) ** 2).sum(axis=1)
+    return norm + penalty, gradient, weighted @ rows
