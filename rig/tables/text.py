@@ -1,0 +1,188 @@
+"""The one place that turns users' bytes into text."""
+
+import codecs
+import re
+import stat
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+
+from rig.errors import InputError
+
+BLOCK_BYTES = 1 << 20
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# All of these leave digits and separators alone, so a wrong guess can only garble words.
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("cp932", "gbk", "cp949", "cp950", "cp874", "cp850", "cp866", "mac_roman"),
+)
+# In a table the degree sign is often the only character beyond ASCII: too little for statistics.
+_DEGREE_PAGES = ("cp1252", "cp850", "mac_roman", "cp932", "gbk", "cp949", "cp950")
+_SIGNATURES = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff\xe0": "a picture",
+    b"\xff\xd8\xff\xe1": "a picture",
+    b"\x1f\x8b\x08": "a compressed archive",
+    b"PK\x03\x04": "an archive or an office document",
+    b"\xd0\xcf\x11\xe0": "an office document",
+    b"{\\rtf": "rich text",
+}
+_SPELLED = str.maketrans({"\xb0": "deg", "\u03b8": "theta", "\u2212": "-", "\xb5": "u", "\t": " "})
+
+
+def read_text(path: str | Path, *, limit_bytes: int) -> str:
+    """Return a text file in any usual encoding, with `\\n` line ends and no byte-order mark."""
+    path = Path(path)
+    checked_size(path, limit_bytes)
+    data = b"".join(byte_blocks(path))
+    text = data.decode(detect_encoding(path, data), errors="replace")
+    return _unix_lines(text.lstrip("\ufeff"))
+
+
+def text_blocks(path: Path, encoding: str | None) -> Iterator[str]:
+    """Yield a file's text in blocks of whole lines; only the last may lack its line end."""
+    decoder = None
+    rest = ""
+    for data in byte_blocks(path):
+        decoder = decoder or _decoder(path, encoding or detect_encoding(path, data))
+        text = rest + _decoded(path, decoder, data).replace("\ufeff", "")
+        if "\0\0" in text:  # A logger that lost power leaves megabytes of them.
+            text = re.sub("\0+", "\0", text)
+        if len(data) < BLOCK_BYTES:
+            rest = text
+            break
+        # A last CR may be half of a CRLF.
+        end = max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
+        text, rest = text[:end], text[end:]
+        if len(rest) > BLOCK_BYTES:
+            raise InputError(f"{path} has a line of over a megabyte. Put one sample on each line.")
+        if text:
+            yield _unix_lines(text)
+    if rest:
+        yield _unix_lines(rest)
+
+
+def byte_blocks(path: Path) -> Iterator[bytes]:
+    """Yield a file's bytes, a megabyte at a time."""
+    try:
+        with path.open("rb") as file:
+            while data := file.read(BLOCK_BYTES):
+                yield data
+    except OSError as error:
+        raise _unreadable(path, error) from error
+
+
+def checked_size(path: Path, limit_bytes: int) -> int:
+    """Return the size of an ordinary file that is within the limit."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from error
+    if stat.S_ISDIR(status.st_mode):
+        raise InputError(f"{path} is a folder. Name a file in it.")
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"{path} is a device or a pipe. Save its output to a file first.")
+    if status.st_size > limit_bytes:
+        raise InputError(
+            f"{path} is too large: {status.st_size:,} bytes, where the limit is {limit_bytes:,}. "
+            "Check that it is the right file, or shorten it."
+        )
+    return status.st_size
+
+
+def detect_encoding(path: Path, head: bytes) -> str:
+    """Return the encoding of a file that starts with these bytes."""
+    for signature, kind in _SIGNATURES.items():
+        if head.startswith(signature):
+            raise InputError(f"{path} is {kind}, not plain text. Save it as plain text.")
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if wide := _wide_encoding(head[:4096]):
+        return wide
+    foreign = [] if head.isascii() else [line for line in head.splitlines() if not line.isascii()]
+    broken = [line for line in foreign if "\ufffd" in line.decode(errors="replace")]
+    # A few broken lines in UTF-8 are noise from a serial port.
+    if len(broken) <= 0.8 * len(foreign) or "\xb0".encode() in head:
+        return "utf-8"
+    return _code_page(b"\n".join(broken)[:8192])
+
+
+def quoted(text: str) -> str:
+    """Return a short piece of a user's text in ASCII, for a message."""
+    text = text.strip()
+    text = text if len(text) <= 60 else text[:57] + "..."
+    letters = unicodedata.normalize("NFKD", text.translate(_SPELLED))
+    return ascii("".join(letter for letter in letters if not unicodedata.combining(letter)))
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    """Recognise UTF-16 and UTF-32 without a mark by where their zero bytes fall."""
+    if len(head) < 4:
+        return None
+    zero = tuple(head[start::4].count(0) > len(head) / 8 for start in range(4))
+    patterns: dict[tuple[bool, ...], str] = {
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+    }
+    return patterns.get(zero)
+
+
+def _code_page(sample: bytes) -> str:
+    for page in _DEGREE_PAGES:
+        sign = re.escape("\xb0".encode(page))
+        if re.sub(rb"(?<![A-Za-z])" + sign + rb"(?![a-z])", b"", sample).isascii():
+            return page
+    # Western text has its accents one or two at a time, beside plain letters.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best else "cp1252"
+
+
+def _decoder(path: Path, encoding: str) -> codecs.IncrementalDecoder:
+    try:
+        b"0000".decode(encoding, errors="replace")  # Refuses codecs that are not for text.
+        return codecs.getincrementaldecoder(encoding)(errors="replace")
+    except (LookupError, ValueError):
+        raise InputError(
+            f"{path}: there is no encoding called {quoted(encoding)}. "
+            "Give --encoding a name such as utf-8, utf-16 or cp1252."
+        ) from None
+
+
+def _decoded(path: Path, decoder: codecs.IncrementalDecoder, data: bytes) -> str:
+    try:
+        return decoder.decode(data)
+    except UnicodeError as error:
+        raise InputError(f"{path} is not in the encoding given by --encoding: {error}.") from error
+
+
+def _unix_lines(text: str) -> str:
+    if "\r" not in text:
+        return text
+    # Python's csv module on Windows writes CR CR LF unless told not to.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    reason = getattr(error, "strerror", None) or error
+    return InputError(
+        f"{path} cannot be read: {reason}. Check its permissions, and close any program that "
+        "holds it open."
+    )
