@@ -74,7 +74,7 @@ class EncoderKind(IntEnum):
 
 
 class Configuration(NamedTuple):
-    """The body of CONFIGURE."""
+    """The body of CONFIGURE. ``braking`` has 8 fractional bits, ``counts_per_step`` 32."""
 
     input_kind: int
     output_kind: int
@@ -88,7 +88,7 @@ class Configuration(NamedTuple):
     max_segment_steps: int
     braking: int
     following_error_counts: int
-    counts_per_step: float
+    counts_per_step: int
 
 
 class Status(NamedTuple):
@@ -105,7 +105,7 @@ class Status(NamedTuple):
     output_index: int = 0
 
 
-CONFIGURATION = Struct("<5B2I2i2HIf")
+CONFIGURATION = Struct("<5B2I2i2HIq")
 STATUS = Struct("<4BiIH2i")
 POSITION = Struct("<i")
 SAMPLE_COUNT = Struct("<I")

@@ -132,5 +132,5 @@ def to_configuration(setup: DeviceSetup) -> Configuration:
         max_segment_steps=int(setup.max_step_rate * SEGMENT_S) + 1,
         braking=min(math.ceil(setup.braking * SEGMENT_S**2 * 256), 0xFFFF),
         following_error_counts=math.ceil(setup.following_error_steps * counts_per_step),
-        counts_per_step=-counts_per_step if encoder.reversed else counts_per_step,
+        counts_per_step=round(counts_per_step * 2**32) * (-1 if encoder.reversed else 1),
     )

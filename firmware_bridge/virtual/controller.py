@@ -14,7 +14,7 @@ _TICKS_PER_SAMPLE = round(TICK_RATE * SAMPLE_S)
 _PLAN_PHASE = 7
 # With the segment in progress and the one planned, braking begins within 250 ms.
 _HOST_TIMEOUT_SAMPLES = 235
-_BLANK = Configuration(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0)
+_BLANK = Configuration(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 _SWITCH_FLAGS = (0, 0x0080, 0x8000, 0x8080)
 
 

@@ -72,7 +72,7 @@ class FollowingCheck:
             return False
         if not self._limit or flags & 1:
             return False
-        offset = counts - int(steps * self._counts_per_step)
+        offset = counts - (steps * self._counts_per_step >> 32)
         if self._reference is None:
             self._reference = offset
             return False

@@ -54,7 +54,6 @@ def _is_sound(new: Configuration) -> bool:
         and new.step_pulse_us > 0
         and 2 * hold_us * new.max_segment_steps <= protocol.SEGMENT_S * 1e6
         and new.braking > 0
-        and abs(new.counts_per_step) <= 1 << 24
         and (new.input_kind != 0 or new.following_error_counts == 0)
     )
 

@@ -1,0 +1,158 @@
+/* Start-up, the millisecond, the watchdog, and one measurement of everything. */
+#include "avr_board.h"
+
+#include <avr/interrupt.h>
+#include <avr/sleep.h>
+#include <avr/wdt.h>
+
+#include "pins.h"
+
+#define RESTART_MARK 0x5AFEC0DEUL
+
+static uint32_t restart_mark __attribute__((section(".noinit")));
+static volatile uint8_t samples_due;
+static bool release_on_fault;
+static uint8_t kinds[CHANNELS];
+static uint32_t counts_per_turn[CHANNELS];
+static int32_t last_good[CHANNELS];
+static uint8_t as5600_pins, as5047p_pins;
+
+ISR(TIMER0_COMPA_vect) { samples_due++; }
+
+/* Restarting from here skips the bootloader, which would hide the cause and, on old Nanos, loop.
+ * If even this cannot run, the watchdog's next timeout resets the chip. */
+ISR(WDT_vect) { board_restart(); }
+
+void board_restart(void) {
+    cli();
+    if (release_on_fault) board_energise(false);
+    restart_mark = RESTART_MARK;
+    __asm__ volatile("jmp 0" ::: "memory");
+}
+
+static void start_watchdog(void) {
+    MCUSR = 0;
+    wdt_reset();
+    WDTCSR = _BV(WDCE) | _BV(WDE);
+    WDTCSR = _BV(WDIE) | _BV(WDE) | _BV(WDP1); /* 64 ms */
+}
+
+/* Timer 1 counts ticks and timer 0 milliseconds. They share a prescaler, so they never drift. */
+static void start_timers(void) {
+    TCCR0B = TCCR1B = 0;
+    TCCR0A = _BV(WGM01);
+    TCCR1A = 0;
+    TCNT0 = 0;
+    GTCCR = _BV(PSRSYNC);
+    TCCR1B = _BV(CS11);
+    TCNT1 = -TICKS_PER_SAMPLE + 8; /* a count of timer 0 early, so that no sample is */
+    TCCR0B = _BV(CS01) | _BV(CS00);
+    OCR0A = F_CPU / 64 / 1000 - 1;
+    TIFR0 = _BV(OCF0A);
+    TIMSK0 = _BV(OCIE0A);
+}
+
+boot_t board_init(void) {
+    start_watchdog();
+    const bool after_watchdog = restart_mark == RESTART_MARK;
+    const bool energised = after_watchdog && !(PORTB & ENABLE_PIN);
+    restart_mark = 0;
+
+    /* Every input has its pull-up, so that a loose wire reads as a fault and not as noise. */
+    PORTB = (uint8_t)~(MOSI_PIN | (energised ? ENABLE_PIN : 0));
+    DDRB = ENABLE_PIN | MOSI_PIN;
+    DDRC = 0;
+    PORTC = 0x3F;
+    PCMSK0 = PCMSK1 = 0;
+    PCICR = _BV(PCIE0) | _BV(PCIE1);
+
+    serial_init();
+    start_timers();
+    stepper_init(0);
+    set_sleep_mode(SLEEP_MODE_IDLE);
+    sleep_enable();
+    sei();
+    return (boot_t){after_watchdog, energised};
+}
+
+uint8_t board_await_sample(void) {
+    wdt_reset();
+    cli();
+    while (!samples_due) {
+        /* The instruction after sei always runs first, so the wake-up cannot be missed. */
+        sei();
+        sleep_cpu();
+        cli();
+    }
+    const uint8_t backlog = --samples_due;
+    sei();
+    return backlog;
+}
+
+void board_energise(bool on) {
+    if (on) {
+        PORTB &= ~ENABLE_PIN;
+    } else {
+        PORTB |= ENABLE_PIN;
+    }
+}
+
+static void attach(uint8_t channel) {
+    const uint8_t pins = DATA_PIN(channel) | CLOCK_PINS(DATA_PIN(channel));
+    quadrature_detach(channel);
+    DDRC &= ~pins;
+    PORTC |= pins;
+    DDRB &= ~SELECT_PIN(channel);
+    as5600_pins &= ~pins;
+    as5047p_pins &= ~pins;
+    last_good[channel] = 0;
+    if (kinds[channel] == AS5600) {
+        as5600_pins |= DATA_PIN(channel);
+        as5600_attach(channel);
+    } else if (kinds[channel] == AS5047P) {
+        as5047p_pins |= DATA_PIN(channel);
+        as5047p_attach(channel);
+    } else if (kinds[channel] == QUADRATURE) {
+        quadrature_attach(channel, counts_per_turn[channel]);
+    }
+}
+
+void board_configure(const configuration_t *configuration) {
+    release_on_fault = configuration->options & RELEASE_ON_FAULT;
+    stepper_configure(configuration);
+    for (uint8_t channel = 0; channel < CHANNELS; channel++) {
+        /* An unchanged encoder keeps its count. */
+        if (kinds[channel] != configuration->kind[channel] ||
+            counts_per_turn[channel] != configuration->counts_per_turn[channel]) {
+            kinds[channel] = configuration->kind[channel];
+            counts_per_turn[channel] = configuration->counts_per_turn[channel];
+            attach(channel);
+        }
+    }
+}
+
+void board_measure(measurement_t *measurement) {
+    *measurement = (measurement_t){0};
+    if (as5600_pins) as5600_begin(as5600_pins);
+    if (as5047p_pins) as5047p_begin(as5047p_pins);
+    cli();
+    measurement->ticks = TCNT1;
+    measurement->steps = stepper_steps();
+    quadrature_latch();
+    sei();
+    if (as5600_pins) as5600_finish(as5600_pins, measurement);
+    if (as5047p_pins) as5047p_finish(as5047p_pins, measurement);
+
+    for (uint8_t channel = 0; channel < CHANNELS; channel++) {
+        if (kinds[channel] == QUADRATURE) {
+            quadrature_finish(channel, measurement);
+        } else if (measurement->flags[channel] & INVALID) {
+            measurement->counts[channel] = last_good[channel];
+        } else {
+            last_good[channel] = measurement->counts[channel];
+        }
+    }
+    if (!(PINB & LOW_SWITCH_PIN)) measurement->switches |= LOW_SIDE;
+    if (!(PINB & HIGH_SWITCH_PIN)) measurement->switches |= HIGH_SIDE;
+    measurement->abort = !(PINC & ABORT_PIN);
+}

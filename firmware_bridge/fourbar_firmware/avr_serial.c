@@ -1,0 +1,49 @@
+/* The UART, with a ring each way. Each index is one byte with one writer, so no lock is needed. */
+#include <avr/interrupt.h>
+
+#include "avr_board.h"
+
+#define RECEIVE_SIZE 128
+
+static volatile uint8_t received[RECEIVE_SIZE], received_head, received_tail;
+static volatile uint8_t to_send[256], send_head, send_tail;
+
+void serial_init(void) {
+    UCSR0A = 0; /* the bootloader leaves double speed on */
+    UCSR0C = _BV(UCSZ01) | _BV(UCSZ00);
+    UBRR0 = F_CPU / 16 / BAUD_RATE - 1;
+    UCSR0B = _BV(RXCIE0) | _BV(RXEN0) | _BV(TXEN0);
+}
+
+/* An overrun, here or in the UART, loses bytes; the frame's CRC shows it. */
+ISR(USART_RX_vect) {
+    const uint8_t head = received_head;
+    received[head] = UDR0;
+    received_head = (uint8_t)(head + 1) % RECEIVE_SIZE;
+}
+
+int16_t board_receive(void) {
+    const uint8_t tail = received_tail;
+    if (tail == received_head) return -1;
+    const uint8_t byte = received[tail];
+    received_tail = (uint8_t)(tail + 1) % RECEIVE_SIZE;
+    return byte;
+}
+
+ISR(USART_UDRE_vect) {
+    const uint8_t tail = send_tail;
+    if (tail == send_head) {
+        UCSR0B &= ~_BV(UDRIE0);
+    } else {
+        UDR0 = to_send[tail];
+        send_tail = tail + 1;
+    }
+}
+
+void board_send(const uint8_t *bytes, uint8_t length) {
+    uint8_t head = send_head;
+    if (length > (uint8_t)(send_tail - head - 1)) return;
+    while (length--) to_send[head++] = *bytes++;
+    send_head = head;
+    UCSR0B |= _BV(UDRIE0);
+}

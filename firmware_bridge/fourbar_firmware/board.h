@@ -1,0 +1,42 @@
+/* All that the portable core needs from a board. A port implements these. */
+#ifndef BOARD_H
+#define BOARD_H
+
+#include "protocol.h"
+
+#define BOARD_NAME "ATmega328P"
+#define TICK_RATE 2000000UL
+#define TICKS_PER_SAMPLE 2000U
+
+/* One instant. The counters run freely and wrap. */
+typedef struct {
+    uint16_t ticks;
+    uint16_t steps;
+    int32_t counts[CHANNELS]; /* the last good value where the flags say INVALID */
+    uint8_t flags[CHANNELS];
+    uint8_t switches; /* enum side, as wired and not yet debounced */
+    bool abort;
+} measurement_t;
+
+/* Called at rest only. */
+void board_configure(const configuration_t *configuration);
+void board_energise(bool on);
+
+/* Segments begin at tick 0 and every tenth sample after. One that is not given has no steps. */
+void board_set_next_segment(int16_t steps);
+
+void board_measure(measurement_t *measurement);
+
+/* The count at a quadrature encoder's index, if that has passed. */
+bool board_index(uint8_t channel, int32_t *counts);
+
+/* The next byte from the host, or -1. */
+int16_t board_receive(void);
+
+/* Sends all of the bytes or none, and never waits. */
+void board_send(const uint8_t *bytes, uint8_t length);
+
+/* What the watchdog does: stop stepping at once, and start again with its fault latched. */
+void board_restart(void);
+
+#endif

@@ -1,0 +1,14 @@
+#include "avr_board.h"
+#include "controller.h"
+#include "session.h"
+
+int main(void) {
+    const boot_t boot = board_init();
+    controller_init(boot.after_watchdog, boot.energised);
+    session_init();
+    for (;;) {
+        controller_sample(board_await_sample());
+        /* Commands run in the slack after a sample, so that they do not delay the next. */
+        session_poll();
+    }
+}

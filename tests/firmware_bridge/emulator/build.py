@@ -1,0 +1,60 @@
+"""Builds the firmware and the harness once per process, each in a folder of its own."""
+
+import atexit
+import ctypes
+import shutil
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from firmware_bridge import FirmwareBuild, build_firmware
+from tests.prerequisites import require
+
+HERE = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class Firmware:
+    build: FirmwareBuild
+    image: bytes
+    symbols: dict
+
+
+def run(*command):
+    done = subprocess.run(list(map(str, command)), capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@cache
+def scratch():
+    folder = tempfile.mkdtemp(prefix="fourbar-firmware-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+@cache
+def firmware():
+    """The binary that `build_firmware` gives a user, taken from its hex file."""
+    require(shutil.which("avr-gcc"), "avr-gcc is not installed (Debian: gcc-avr avr-libc)")
+    build = build_firmware(scratch())
+    image = scratch() / "firmware.bin"
+    run("avr-objcopy", "-I", "ihex", "-O", "binary", build.hex, image)
+    rows = (line.split() for line in run("avr-nm", build.elf).splitlines())
+    symbols = {row[2].split(".")[0]: int(row[0], 16) & 0xFFFF for row in rows if len(row) == 3}
+    return Firmware(build, image.read_bytes(), symbols)
+
+
+@cache
+def harness():
+    tools = shutil.which("cc") and shutil.which("pkg-config")
+    found = tools and subprocess.run(["pkg-config", "--exists", "simavr"]).returncode == 0
+    require(found, "simavr is not installed (Debian: gcc libsimavr-dev libelf-dev pkg-config)")
+    path = scratch() / "harness.so"
+    flags = run("pkg-config", "--cflags", "--libs", "simavr").split()
+    run("cc", "-O2", "-shared", "-fPIC", HERE / "harness.c", HERE / "chips.c", "-o", path, *flags)
+    library = ctypes.CDLL(str(path))
+    library.uno_new.restype = library.uno_memory.restype = ctypes.c_void_p
+    return library

@@ -1,0 +1,134 @@
+"""An emulated Uno on the same simulated bench as the virtual device."""
+
+import ctypes
+import weakref
+from ctypes import c_int32, c_uint8, c_uint64
+
+from firmware_bridge.protocol import EncoderKind
+from firmware_bridge.virtual.bench import Bench
+from firmware_bridge.virtual.surroundings import Surroundings
+from tests.firmware_bridge.emulator.build import firmware, harness
+from tests.firmware_bridge.setups import AS5600
+
+CPU_HZ = 16_000_000
+RAM_START, RAM_END, STACK_PAINT = 0x100, 0x900, 0xA5
+LASTING = {"nack": 1, "stuck-bus": 2, "no-magnet": 4, "weak-magnet": 8}
+SUDDEN = {"missed-edge": 16, "flipped-bit": 32, "lost-cycle": 64}
+
+
+class Shared(ctypes.Structure):
+    """The `shared_t` of harness.c."""
+
+    _fields_ = (
+        ("counts", c_int32 * 2),
+        ("troubles", c_int32 * 2),
+        *((name, c_int32) for name in ("grounded_b", "grounded_c", "steps", "energised")),
+        *((name, c_int32) for name in ("sent_length", "logged", "overruns", "illegal_writes")),
+        ("conf", c_int32 * 2),
+        ("shortest_clock_high", c_int32),
+        ("shortest_clock_low", c_int32),
+        ("cycle", c_uint64),
+        ("asleep", c_uint64),
+        ("clock_zero", c_uint64),
+        ("log", c_uint64 * 1024),
+        ("sent", c_uint8 * 4096),
+    )
+
+
+class SimavrBoard:
+    """The `Board` of a bench. Set ``edges`` to a list to record the driver's pins."""
+
+    def __init__(self, surroundings, encoders, normally_closed):
+        self.surroundings = surroundings
+        self.edges = None
+        self._firmware, self._library = firmware(), harness()
+        self._encoders = [(EncoderKind[e.kind.upper()], e.counts_per_turn) for e in encoders]
+        self._normally_closed = normally_closed
+        kinds, per_turn = ((c_int32 * 2)(*column) for column in zip(*self._encoders, strict=True))
+        image = self._firmware.image
+        address = self._library.uno_new(image, len(image), kinds, per_turn)
+        self._uno = ctypes.c_void_p(address)
+        self.shared = Shared.from_address(address)
+        self._memory = (c_uint8 * RAM_END).from_address(self._library.uno_memory(self._uno))
+        self._output = b""
+        self._discs = [None, None]
+        weakref.finalize(self, self._library.uno_free, self._uno)
+
+    @property
+    def stack_bytes(self):
+        """The deepest that the stack has reached since the reset."""
+        free = bytes(self._memory[RAM_START + self._firmware.build.ram_bytes :])
+        return len(free.lstrip(bytes([STACK_PAINT])))
+
+    def reset(self):
+        self._discs = [None, None]
+        self._present()
+        self._library.uno_reset(self._uno)
+
+    def hang(self):
+        self._library.uno_hang(self._uno)
+
+    def wrap_clock_in(self, seconds):
+        # The high half of `controller.due`; the low half is tied to the hardware timer.
+        at = self._firmware.symbols["controller"] + 2
+        self._memory[at : at + 2] = (0xFFFF - int(seconds * 2e6 / 0x10000)).to_bytes(2, "little")
+
+    def receive(self, data):
+        self._library.uno_receive(self._uno, data, len(data))
+
+    def tick(self, stretch):
+        shared = self.shared
+        cycles = self._library.uno_run(self._uno)
+        assert cycles, "the firmware crashed"
+        seconds = cycles / CPU_HZ * stretch
+        self.surroundings.plant.advance(seconds, shared.steps, bool(shared.energised))
+        if self.edges is not None:
+            self.edges += shared.log[: shared.logged]
+        self._output += ctypes.string_at(shared.sent, shared.sent_length)
+        shared.steps = shared.logged = shared.sent_length = 0
+        self._present()
+        return seconds
+
+    def transmitted(self):
+        data, self._output = self._output, b""
+        return data
+
+    def _present(self):
+        shared, surroundings = self.shared, self.surroundings
+        for channel, (kind, per_turn) in enumerate(self._encoders):
+            if kind == EncoderKind.QUADRATURE:
+                shared.counts[channel] = round(self._lead_disc(channel) * per_turn)
+            elif kind:
+                shared.counts[channel] = surroundings.counts(channel, kind, per_turn)
+            troubles = surroundings.troubles[channel]
+            shared.troubles[channel] = sum(
+                (LASTING | SUDDEN).get(name, 0) for name in list(troubles)
+            )
+            for name in SUDDEN.keys() & troubles.keys():
+                del troubles[name]
+        low, high = surroundings.plant.switches()
+        closed = (bool(low) != self._normally_closed, bool(high) != self._normally_closed)
+        shared.grounded_b = closed[0] << 1 | closed[1] << 2
+        shared.grounded_c = surroundings.abort
+
+    def _lead_disc(self, channel):
+        """Where the disc will be a millisecond on: its edges are spread over that time."""
+        turns = self.surroundings.plant.sensed_turns(channel)
+        before, speed = self._discs[channel] or (turns, 0.0)
+        speed += 0.3 * (turns - before - speed)
+        self._discs[channel] = turns, speed
+        return turns + speed
+
+
+class EmulatedUno(Bench):
+    """A `Transport` that runs the real binary in lockstep with ``plant``.
+
+    ``encoders`` are the chips that are wired, and ``normally_closed`` the kind of switches.
+    """
+
+    def __init__(
+        self, plant, *, faults=(), seed=0, encoders=(AS5600, AS5600), normally_closed=False
+    ):
+        surroundings = Surroundings(plant, seed)
+        self.board = SimavrBoard(surroundings, encoders, normally_closed)
+        super().__init__(self.board, surroundings, faults, seed)
