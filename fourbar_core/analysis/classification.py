@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fourbar_core.arrays import TURN, Array, dot, spread, wrap
+from fourbar_core.arrays import TURN, Array, dot, floats, spread, wrap
 from fourbar_core.assembly import Assembly
 from fourbar_core.linkage import Linkage
 from fourbar_core.spacing import cosine_shares
@@ -103,4 +103,4 @@ def _reversals(linkage: Linkage, low: float, high: float) -> Array:
         same = (ratio(middle) > 0) == rising[flips]
         left, right = np.where(same, middle, left), np.where(same, right, middle)
     # At a change point the sign jumps, with no stop.
-    return left[Assembly(linkage, left).closure() > 1e-9]
+    return floats(left[Assembly(linkage, left).closure() > 1e-9])

@@ -93,7 +93,7 @@ def _finite(shapes: Array) -> Array:
     """Drop the shapes with a link of no length or of endless length: they are sliders."""
     shapes = shapes[np.isfinite(shapes).all(axis=1)]
     lengths = np.pad(shapes[:, LENGTHS], ((0, 0), (0, 1)))
-    return shapes[np.ptp(lengths, axis=1) < math.log(MOST_LINK_RATIO)]
+    return floats(shapes[np.ptp(lengths, axis=1) < math.log(MOST_LINK_RATIO)])
 
 
 def _ranked(problem: Problem, shapes: Array) -> Array:

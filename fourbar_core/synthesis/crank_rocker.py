@@ -107,4 +107,4 @@ def _merit(lengths: Array, soundness: Array, ground: float, limits: Limits) -> A
             longest / ground - lengths.max(axis=0),
         ]
     )
-    return np.where(room < 0, room, np.arccos(np.minimum(cosine, 1.0)))
+    return floats(np.where(room < 0, room, np.arccos(np.minimum(cosine, 1.0))))

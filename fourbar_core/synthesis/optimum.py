@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fourbar_core.arrays import Array, floats
+from fourbar_core.extremes import local_minima
 from fourbar_core.spacing import cosine_shares
 from fourbar_core.synthesis.problem import Problem
 from fourbar_core.synthesis.shapes import LENGTHS, OFFSETS, distinct
@@ -14,8 +15,9 @@ from fourbar_core.task import Task
 
 _COARSE, _MEDIUM, _DENSE = 15, 33, 2001
 _EXCHANGES = 5
-_MOST_NEW_PEAKS = 12
 _ITERATIONS = 100
+# A start this many times worse than the best optimum so far does not catch up with it.
+_HOPELESS = 3.0
 # Limits are tightened by this much, so that the solver's tolerance cannot break the real ones.
 _CLEARANCE = 1e-7
 _NEGLIGIBLE = 1e-10
@@ -41,13 +43,19 @@ def best_shapes(problem: Problem, *, free_start_angles: bool, minimax: bool) -> 
     if minimax or len(problem.inputs) > _MEDIUM:
         coarse = problem.at(sample_inputs(problem.task, _COARSE))
     starts = find_starts(coarse, free_start_angles=free_start_angles)
-    starts = distinct(starts, count=16 if free_start_angles else 4, distance=0.25)
+    starts = distinct(starts, count=16 if free_start_angles else 5, distance=0.25)
     polish = _least_maximum if minimax else _least_squares
-    shapes = floats([polish(problem, start, free) for start in starts])
-    shapes = shapes[problem.shortfall(shapes) == 0]
-    errors = problem.errors(shapes)
-    costs = np.linalg.norm(errors, ord=np.inf if minimax else 2, axis=1)
-    shapes = distinct(shapes[np.argsort(costs, kind="stable")], count=len(shapes), distance=0.02)
+
+    def cost(shape: Array) -> float:
+        return float(np.linalg.norm(problem.errors(shape), ord=np.inf if minimax else 2))
+
+    found: list[Array] = []
+    for start in starts:
+        if not found or cost(start) < _HOPELESS * cost(found[0]):
+            shape = polish(problem, start, free)
+            if problem.shortfall(shape) == 0:
+                found = sorted([*found, shape], key=cost)
+    shapes = distinct(floats(found), count=len(found), distance=0.02)
     if minimax:
         # Samples underrate the maximum, so only a shape that seems better than the best true
         # maximum so far can still win.
@@ -66,23 +74,30 @@ def minimax_problem(problem: Problem) -> Problem:
 
 def level_peaks(problem: Problem, shape: Array, free: Sequence[int]) -> tuple[Array, float]:
     """Return the minimax shape nearby and its error: add the peaks missed, and solve again."""
-    pairs = problem.task.pairs
-    knots = np.empty(0) if pairs is None else pairs[:, 0]
-    dense = problem.at(np.union1d(sample_inputs(problem.task, _DENSE), knots))
-    sizes = abs(dense.errors(shape))
-    best = shape, float(sizes.max())
+    dense = sample_inputs(problem.task, _DENSE)
+    peaks, error = _peaks(problem, shape, dense)
+    best = shape, error
     for _ in range(_EXCHANGES):
-        padded = np.pad(sizes, 1)
-        peaks = np.flatnonzero((sizes >= padded[:-2]) & (sizes >= padded[2:]))
-        peaks = peaks[np.argsort(-sizes[peaks])[:_MOST_NEW_PEAKS]]
-        problem = problem.at(np.union1d(problem.inputs, dense.inputs[peaks]))
+        problem = problem.at(np.union1d(problem.inputs, peaks))
         shape = _least_maximum(problem, shape, free)
-        sizes = abs(dense.errors(shape))
-        if sizes.max() < best[1] and problem.shortfall(shape) == 0:
-            best = shape, float(sizes.max())
-        if sizes.max() < 1.0002 * abs(problem.errors(shape)).max() + _NEGLIGIBLE:
+        peaks, error = _peaks(problem, shape, dense)
+        if error < best[1] and problem.shortfall(shape) == 0:
+            best = shape, error
+        if error < 1.0001 * abs(problem.errors(shape)).max() + _NEGLIGIBLE:
             break
     return best
+
+
+def _peaks(problem: Problem, shape: Array, dense: Array) -> tuple[Array, float]:
+    """Return the inputs where the error has its highest peaks, and the highest."""
+
+    def inputs(places: Array) -> Array:
+        return floats(np.interp(places, np.arange(len(dense)), dense))
+
+    places, depths = local_minima(
+        lambda at: -abs(problem.at(inputs(at)).errors(shape)), 0, len(dense) - 1, samples=len(dense)
+    )
+    return inputs(places), -float(depths.min())
 
 
 def _least_maximum(problem: Problem, start: Array, free: Sequence[int]) -> Array:
@@ -135,6 +150,7 @@ def _least_bound(
 
     low, high = problem.log_bounds
     bounds = [(low - 1, high + 1) if index in LENGTHS else (-np.inf, np.inf) for index in free]
+    options: Any = {"maxiter": _ITERATIONS, "ftol": 1e-8}
     inequality: Any = {
         "type": "ineq",
         "fun": lambda point: constraints(point)[0],
@@ -143,10 +159,10 @@ def _least_bound(
     minimize(
         lambda point: point[-1],
         np.append(start[free], 1.0),
-        jac=lambda point: np.eye(len(point))[-1],
+        jac=lambda point: floats(np.eye(len(point))[-1]),
         method="SLSQP",
         bounds=[*bounds, (0.0, np.inf)],
         constraints=inequality,
-        options={"maxiter": _ITERATIONS, "ftol": 1e-8},
+        options=options,
     )
     return best[1].copy()

@@ -54,7 +54,7 @@ def to_shape(linkage: Linkage) -> Array:
 
 def distinct(shapes: Array, *, count: int, distance: float) -> Array:
     """Return up to `count` shapes in order, passing over any that is near an earlier one."""
-    chosen = []
+    chosen: list[Array] = []
     while len(shapes) and len(chosen) < count:
         chosen.append(shapes[0])
         shapes = shapes[abs(wrap(shapes - shapes[0])).max(axis=1) > distance]

@@ -19,8 +19,9 @@ from fourbar_core.synthesis.shapes import (
 
 # The additive recurrence on powers of this root of x^5 = x + 1 fills four dimensions evenly.
 _GOLDEN = 1.1673039782614187
-# What breaking a limit by one unit costs, in radians of error.
-_PENALTY = 1.0
+# What breaking a limit by one unit costs, in radians of error: little while shapes still have
+# far to go, and much when they are ranked for the last time.
+_MILD, _STRICT = 1.0, 10.0
 _LONGEST_STEP = 0.7
 
 
@@ -47,7 +48,7 @@ def find_starts(problem: Problem, *, free_start_angles: bool) -> Array:
 
 
 def _ranked(problem: Problem, shapes: Array) -> Array:
-    cost = abs(problem.errors(shapes)).max(axis=1) + _PENALTY * problem.shortfall(shapes)
+    cost = abs(problem.errors(shapes)).max(axis=1) + _STRICT * problem.shortfall(shapes)
     return shapes[np.argsort(cost, kind="stable")]
 
 
@@ -108,13 +109,14 @@ def _quadratic(
     errors, slopes = problem.errors_and_slopes(shapes)
     margins, margin_slopes = problem.margins(shapes)
     squares = errors * errors + 1e-60
+    price = (_MILD if power == 1 else _STRICT) ** 2
     norm = np.mean(squares**power, axis=1) ** (1 / power)
     weights = np.hstack(
-        [(squares / norm[:, None]) ** (power - 1) / errors.shape[1], _PENALTY**2 * (margins < 0)]
+        [(squares / norm[:, None]) ** (power - 1) / errors.shape[1], price * (margins < 0)]
     )
     rows = np.concatenate([slopes, margin_slopes], axis=1)[..., :free]
     weighted = rows.transpose(0, 2, 1) * weights[:, None]
     gradient = weighted @ np.hstack([errors, margins])[..., None]
     weighted[..., : errors.shape[1]] *= 2 * power - 1
-    penalty = _PENALTY**2 * (np.minimum(margins, 0.0) ** 2).sum(axis=1)
+    penalty = price * (np.minimum(margins, 0.0) ** 2).sum(axis=1)
     return norm + penalty, gradient, weighted @ rows

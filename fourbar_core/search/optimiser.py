@@ -1,0 +1,115 @@
+"""The best design within the bounds, by seeded differential evolution."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fourbar_core.arrays import Array, floats
+from fourbar_core.errors import DefinitionError, NoDesignError
+from fourbar_core.search.description import Candidate, Progress, Search
+from fourbar_core.search.figures import Figures, measure, whole_range
+
+_MEMBERS_PER_VARIABLE = 10
+_FEWEST_MEMBERS = 30
+_SCOUTING, _SETTLING, _FINISHING = 150, 1000, 60
+# Travel and transmission are held by this margin, so that a finer check cannot find them short.
+_CLEARANCE = 1e-6
+# Costs of a design that breaks a firm requirement, and of one that does not assemble.
+_BROKEN, _OPEN = 1e6, 1e9
+
+
+def optimise(
+    search: Search, *, seed: int = 0, restarts: int = 6, progress: Progress | None = None
+) -> Candidate:
+    """Return the design with the least score that has the travel and the transmission angle.
+
+    It is returned even if its score is above 1, with `passes` false, so that the price of a
+    requirement can be seen. With no allowance to score, the travel is made greatest, or else the
+    transmission angle. Steps are ignored. More `restarts` make a missed optimum less likely.
+    Raises `NoDesignError` if nothing found has the travel and the transmission angle.
+    """
+    if restarts < 1 or seed < 0:
+        raise DefinitionError("The optimiser needs a seed of 0 or more, and at least one restart.")
+    evolution = _Evolution(search, seed, restarts * _SCOUTING + _SETTLING + _FINISHING, progress)
+    coarse = whole_range(search, fineness=0.08)
+    scouts = [evolution.run(evolution.scatter(), coarse, _SCOUTING) for _ in range(restarts)]
+    best = min(scouts, key=lambda result: result.fun)
+    best = evolution.run(best.population, coarse, _SETTLING)
+    best = evolution.run(evolution.loosen(best.population), whole_range(search), _FINISHING)
+    figures = measure(search, best.x[:, None], whole_range(search, fineness=16))
+    if _cost(figures, clearance=0.0)[0] >= _BROKEN:
+        raise NoDesignError(_shortfall(figures))
+    (candidate,) = figures.candidates()
+    candidate.linkage.check_motion(*candidate.input_range)
+    return candidate
+
+
+class _Evolution:
+    """Runs of SciPy's differential evolution that share one random stream and one progress count."""
+
+    def __init__(self, search: Search, seed: int, total: int, progress: Progress | None) -> None:
+        self._search, self._total, self._progress = search, total, progress
+        self._rng = np.random.default_rng(seed)
+        self._bounds = floats([(variable.low, variable.high) for variable in search.variables])
+        self._done = 0
+
+    def scatter(self) -> Array:
+        """Return a population spread over the bounds."""
+        members = max(_MEMBERS_PER_VARIABLE * len(self._bounds), _FEWEST_MEMBERS)
+        return self._rng.uniform(*self._bounds.T, size=(members, len(self._bounds)))
+
+    def loosen(self, population: Array) -> Array:
+        """Shake half of a settled population, which finer samples may find just out of bounds."""
+        sizes = np.logspace(-6, -2, len(population))[:, None]
+        sizes[::2] = 0.0
+        return floats(population + sizes * (self.scatter() - population))
+
+    def run(self, population: Array, shares: Array, generations: int) -> Any:
+        """Evolve a population, and return SciPy's result."""
+        from scipy.optimize import differential_evolution
+
+        end = self._done + generations
+        result = differential_evolution(
+            lambda values: _cost(measure(self._search, values, shares), _CLEARANCE),
+            self._bounds,
+            strategy="randtobest1bin",
+            maxiter=generations,
+            tol=1e-6,
+            recombination=0.95,
+            rng=self._rng,
+            callback=lambda intermediate_result: self._report(self._done + 1),
+            polish=False,
+            init=population,
+            updating="deferred",
+            vectorized=True,
+        )
+        self._report(end)
+        return result
+
+    def _report(self, done: int) -> None:
+        self._done = done
+        if self._progress:
+            self._progress(done, self._total)
+
+
+def _cost(figures: Figures, clearance: float) -> Array:
+    """Rank what assembles before what does not, and what meets the firm requirements first."""
+    travel = figures.search.requirements.min_travel
+    broken = np.maximum(figures.excess_cosine + clearance, 0.0)
+    if travel:
+        broken += np.maximum(1 + clearance - figures.travel / travel, 0.0)
+    cost = np.where(broken > 0, _BROKEN * (1 + broken), np.minimum(figures.cost, _BROKEN / 2))
+    assembles = (figures.cosine <= 1) & np.isfinite(cost)
+    return np.where(assembles, cost, _OPEN * np.fmin(1 + figures.cosine, 1e3))
+
+
+def _shortfall(figures: Figures) -> str:
+    if not figures.cosine[0] < 1:
+        return "No design found assembles over the input range. Widen the bounds or shorten it."
+    travel = f" and travels {1000 * figures.travel[0]:.2f} mm" if figures.search.point else ""
+    return (
+        "No design found has both the travel and the transmission angle. The nearest keeps "
+        f"{math.degrees(math.acos(figures.cosine[0])):.2f} deg{travel}. Widen the bounds or ask "
+        "for less."
+    )
