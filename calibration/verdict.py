@@ -1,0 +1,159 @@
+"""Judge a measurement against the linkage that was meant to be built."""
+
+import math
+
+import numpy as np
+
+from calibration.alignment import Alignment, fit_alignment
+from calibration.band import Allowances
+from calibration.causes import find_causes
+from calibration.cells import band_cells
+from calibration.comparison import Budget, Comparison
+from calibration.error_model import ENCODERS, ZEROS
+from calibration.faults import Explanation, explain
+from calibration.instrument import Instrument
+from calibration.judgement import judge, seen_noise
+from calibration.measurement import Measurement
+from calibration.mixups import find_mixup
+from calibration.outputs import Outputs
+from calibration.residuals import Residuals, find_residuals
+from calibration.scatter import rms, thin
+from fourbar_core.arrays import Array, wrap
+from fourbar_core.linkage import Linkage
+from fourbar_core.task import Task
+
+
+def compare(
+    linkage: Linkage,
+    measurement: Measurement,
+    *,
+    task: Task | None = None,
+    length_tolerance: float,
+    input_instrument: Instrument,
+    output_instrument: Instrument,
+    backlash_tolerance: float = 0.0,
+    fit_zeros: bool = False,
+) -> Comparison:
+    """Say whether the measured output is the predicted one, and if not, why.
+
+    It "disagrees" if the mean residual of any input bin and stroke lies outside the band of the
+    tolerances plus the measurement uncertainty. Otherwise it "agrees", unless the measurement is
+    too coarse to see the task's structural error, far noisier than stated, or hardly moves: then
+    it is "inconclusive".
+
+    `length_tolerance` is plus or minus, in metres, on every dimension. `backlash_tolerance` is
+    the allowed gap between the strokes at the output. `fit_zeros` first fits both zeros and signs.
+    """
+    allowances = Allowances(
+        length=length_tolerance,
+        backlash=backlash_tolerance,
+        input=input_instrument,
+        output=output_instrument,
+        zeros_fitted=fit_zeros,
+    )
+    input_range = None if task is None else task.input_range
+    alignment = None
+    if fit_zeros:
+        alignment = fit_alignment(
+            linkage, measurement, tolerable=allowances.rough_band(linkage), input_range=input_range
+        )
+        measurement = alignment.apply(measurement)
+    residuals = find_residuals(linkage, measurement, allowances, input_range)
+    explanation = explain(residuals)
+    banded = band_cells(residuals)
+    first = int(residuals.outlier.argmin())
+    sample = float(residuals.input[first]), float(measurement.output[first])
+    outputs = Outputs.along(linkage, task, residuals.response.grid, sample)
+    judgement = judge(residuals, banded, outputs)
+    causes = []
+    if judgement.verdict == "disagrees":
+        mixup = find_mixup(linkage, measurement, allowances, explanation, input_range)
+        causes = find_causes(residuals, banded, outputs, explanation, mixup)
+    curves = outputs.curves(banded)
+    remedies = [*judgement.advice, *(cause.remedy for cause in causes)]
+    remarks = _remarks(residuals, outputs, alignment)
+    predicted = outputs.predicted(residuals.input)
+    error = outputs.structural_error(residuals.input)
+    budget = _budget(residuals, explanation, outputs)
+    return Comparison(
+        verdict=judgement.verdict,
+        summary=judgement.summary,
+        causes=tuple(cause.sentence for cause in causes),
+        advice=tuple(dict.fromkeys([*remedies, *remarks])),
+        samples=residuals.input.size,
+        residual_rms=rms(residuals.residual),
+        residual_max=float(abs(residuals.residual).max()),
+        band_ratio=float(banded.excess.max()),
+        alignment=alignment,
+        repeatability=banded.repeatability,
+        noise=seen_noise(residuals, banded),
+        outside_task=int(np.count_nonzero(~outputs.in_task(residuals.input))),
+        unreachable=residuals.unreachable,
+        budget=budget,
+        curves=curves,
+        input=residuals.input,
+        output=predicted + residuals.residual,
+        predicted=predicted,
+        desired=None if error is None else np.subtract(predicted, error, out=error),
+        residual=residuals.residual,
+        stroke=residuals.stroke,
+        outlier=residuals.outlier,
+    )
+
+
+def _budget(residuals: Residuals, explanation: Explanation, outputs: Outputs) -> Budget:
+    rows = thin(residuals.input.size, 100_000)
+    rows = rows[~residuals.outlier[rows]]
+    inputs, residual = residuals.input[rows], residuals.residual[rows]
+    inside = outputs.in_task(inputs)
+    inside |= not inside.any()
+    error = outputs.structural_error(inputs[inside])
+    uncertainty = residuals.allowances.systematic(residuals.response.slope(inputs))
+    # An encoder that errs by more than was stated is not accounted for by its uncertainty.
+    beyond_stated = explanation.effect(*(name for name in ENCODERS if name in explanation.faults))
+    return Budget(
+        total=rms(residual if error is None else wrap(residual[inside] + error)),
+        structural=None if error is None else rms(error),
+        build=explanation.effect(*explanation.sizes),
+        zeros=explanation.effect(*ZEROS),
+        backlash=explanation.effect("backlash"),
+        delay=explanation.effect("delay"),
+        encoder=rms(uncertainty),
+        left=math.hypot(explanation.unexplained, _within_cells(explanation), beyond_stated),
+    )
+
+
+def _within_cells(explanation: Explanation) -> float:
+    cells = explanation.model.cells
+    squares: Array = cells.scatter**2
+    return math.sqrt(np.average(squares, weights=cells.count))
+
+
+def _remarks(residuals: Residuals, outputs: Outputs, alignment: Alignment | None) -> list[str]:
+    """What a reader should know whatever the verdict."""
+    remarks = []
+    if outliers := np.count_nonzero(residuals.outlier):
+        remarks.append(
+            f"Isolated wild samples were left out of the verdict: {outliers} of "
+            f"{residuals.input.size}. They still count in the residual's RMS and maximum."
+        )
+    if residuals.unreachable and not residuals.impossible:
+        remarks.append(
+            f"Inputs just past a lock were compared at the lock: {residuals.unreachable} of them."
+        )
+    if outputs.task is not None:
+        low, high = sorted(outputs.task.input_range)
+        share = float(np.ptp(np.clip(residuals.response.grid, low, high))) / (high - low)
+        if share < 0.9:
+            remarks.append(f"The verdict holds for the {share:.0%} of the task's range measured.")
+    if alignment is not None:
+        remarks.append(
+            "Fitted zeros also absorb part of any length error, so this is a weaker test than one "
+            "with zeros set at a known pose."
+        )
+        if len(alignment.reversed) == 2:
+            remarks.append(
+                "Both signs came out reversed, as they do for a rig seen from behind or assembled "
+                "on the other branch."
+            )
+    return remarks
