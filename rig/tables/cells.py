@@ -18,7 +18,8 @@ UNITS = ANGLE_UNITS | TIME_UNITS | dict.fromkeys("\xb0\xba\u02da", "deg")
 UNITS |= {"\xb5s": "us", "\u03bcs": "us"}
 _UNIT = "(?i:" + "|".join(sorted(UNITS, key=len, reverse=True)) + r")(?![^\W\d])"
 
-_DATE = r"\d+[-/.]\d+[-/.]\d+"
+_MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE = rf"(?:\d+[-/.]\d+[-/.]\d+|\d+[- ]{_MONTH}[- ]\d+|{_MONTH} \d+,? \d+)"
 CLOCK = re.compile(
     rf"(?:{_DATE},?[ T]+)?(?P<parts>\d+:\d+(?::\d+)?)(?:[.,:](?P<fraction>\d+))?"
     r"(?: ?[AaPp][Mm])?(?: ?(?:Z|UTC|[+-]\d+(?::\d+)?))?",
@@ -44,7 +45,7 @@ COMMENT = re.compile(r"\s*(?:#(?![A-Z/]+\d*[!?]|N/A)|//|%|```)")
 @cache
 def number_pattern(decimals: str, groups: str) -> re.Pattern[str]:
     """Return the pattern of a number with these decimal marks and thousands separators."""
-    grouped = rf"(?:[{groups}]\d+)*" if groups else ""
+    grouped = rf"(?:[{groups}]\d++(?![eE]))*" if groups else ""
     return re.compile(
         rf"'?(?P<open>\()?(?P<sign>[-+])? ?(?=[.,]?\d)(?P<whole>\d+{grouped})??"
         rf"(?:(?:[{decimals}]|[.,](?=\d*[eE][-+]?\d))(?P<fraction>\d*))?"

@@ -20,6 +20,7 @@ from rig.tables.cells import (
     split_stamp,
     without_digits,
 )
+from rig.tables.header import find_header
 from rig.tables.names import Name, parse_name
 from rig.tables.text import quoted
 
@@ -94,7 +95,7 @@ def find_layout(block: str, separator: str | None, decimal: str | None) -> Layou
     rows = trials[separator]
     if not rows:
         return None
-    header, header_lines = _header(lines, rows, separator)
+    header, header_lines = find_header(lines, rows, separator)
     first_line = 1
     if header_lines and sum(number < header_lines[0] for number in rows) <= _MOST_STALE_ROWS:
         first_line = header_lines[-1] + 1
@@ -120,11 +121,6 @@ def find_layout(block: str, separator: str | None, decimal: str | None) -> Layou
         tags,
     )
     return layout if layout.numeric else None
-
-
-def header_cells(line: str, separator: str) -> list[str]:
-    """Return the cells of a line that may be a header written as a comment."""
-    return split_cells(re.sub(r"^(?:#+|//|%) *(?=[^,;\t|])", "", line), separator)
 
 
 def _sample(block: str) -> dict[int, str]:
@@ -165,12 +161,12 @@ def _rows(lines: dict[int, str], separator: str) -> dict[int, list[str]]:
 def _is_labelled(line: str) -> bool:
     labels, values = split_labelled(line)
     named = [label for label in labels if any(map(str.isalpha, label))]
-    if re.search(r"[^\d\s]\d*\s*[=:]|\s\d\s*[=:]\s", line) and named:
+    if named and re.search(r"[^\d\s]\d*\s*[=:]|\s\d\s*[=:]\s", CLOCK.sub("", line)):
         return labels[0] in named or 2 * len(named) >= len(values)
     return {"input", "output"} <= {parse_name(label).role for label in named}
 
 
-def _merit(rows: dict[int, list[str]], separator: str) -> tuple[int, bool]:
+def _merit(rows: dict[int, list[str]], separator: str) -> float:
     """The right separator leaves the most runs of digits inside well-formed values."""
     runs = sum(
         len(re.findall("[0-9]+", cell))
@@ -178,96 +174,8 @@ def _merit(rows: dict[int, list[str]], separator: str) -> tuple[int, bool]:
         for cell in cells
         if is_value(cell, separator)
     )
-    return runs, any(len(cells) > 1 for cells in rows.values())
-
-
-def _header(
-    lines: dict[int, str], rows: dict[int, list[str]], separator: str
-) -> tuple[tuple[str, ...], tuple[int, ...]]:
-    """Return the names of the columns, and the numbers of the lines that hold them."""
-    if separator == LABELS:
-        return (), ()
-    filled = Counter(
-        tuple(i for i, cell in enumerate(cells) if is_value(cell, separator))
-        for cells in rows.values()
-    ).most_common(1)[0][0]
-    full = [
-        number
-        for number, cells in rows.items()
-        if all(i < len(cells) and is_value(cells[i], separator) for i in filled)
-    ]
-    candidates = {}
-    for number, line in lines.items():
-        if number < full[-1] and number not in rows:
-            names = _names(line, separator, filled)
-            if _is_header(names, filled, separator, above=number < full[0]):
-                candidates[number] = names
-    if not candidates:
-        return (), ()
-    best = max(
-        candidates,
-        key=lambda n: (_recognised(candidates[n]), n < full[0], n if n < full[0] else -n),
-    )
-    below = min(number for number in lines if number > best)
-    if below not in rows:
-        lower = _names(lines[below], separator, filled)
-        words = [name for name in map(parse_name, lower) if name.words]
-        if words and lower != candidates[best] and all(name.is_plain for name in words):
-            return _stacked(candidates[best], lower), (best, below)
-    return tuple(candidates[best]), (best,)
-
-
-def _names(line: str, separator: str, filled: tuple[int, ...]) -> list[str]:
-    """Split a header, which a sketch may print with another separator than its rows."""
-    names = header_cells(line, separator)
-    if len(names) > filled[-1] and (separator != SPACES or len(names) == filled[-1] + 1):
-        if separator == "\t" and len(filled) > 1 and not all(names[i] for i in filled):
-            given = [name for name in names if name]  # Extra tabs that line the names up.
-            if len(given) == len(filled) and len(names) > filled[-1] + 1:
-                return _placed(given, filled)
-        return [name.rstrip(",;") for name in names]
-    spaced = re.sub(r"\s{2,}|\t", "\t", line)
-    for text, other in ((line, ","), (line, ";"), (line, "|"), (spaced, "\t"), (line, SPACES)):
-        given = header_cells(text, other)
-        if len(given) == len(filled) and _recognised(given) >= 2:
-            return _placed(given, filled)
-    return names
-
-
-def _placed(names: list[str], filled: tuple[int, ...]) -> list[str]:
-    at = dict(zip(filled, names, strict=True))
-    return [at.get(index, "") for index in range(filled[-1] + 1)]
-
-
-def _is_header(names: list[str], filled: tuple[int, ...], separator: str, *, above: bool) -> bool:
-    given = [name for name in names if any(map(str.isalpha, name)) or "\xb0" in name]
-    if len(given) < min(2, len(filled)) or any(is_value(name, separator) for name in names):
-        return False
-    if separator == SPACES and len(names) != filled[-1] + 1:  # Prose splits into words, too.
-        return above and all(parse_name(name).is_plain for name in given)
-    if not above:
-        return len(filled) > 1 and sum(parse_name(name).is_plain for name in given) >= len(filled)
-    return len(names) > filled[-1] or _recognised(names) >= 2
-
-
-def _recognised(names: list[str]) -> float:
-    """Count the names that mean something. A bare unit counts for less than a role."""
-    total = 0.0
-    for name in map(parse_name, names):
-        if name.role in ("input", "output") or name.kinds - {"neutral"}:
-            total += 1 if name.unknown <= 1 else 0.5
-        elif name.angle_unit or name.time_unit:
-            total += 0.9
-    return total
-
-
-def _stacked(upper: list[str], lower: list[str]) -> tuple[str, ...]:
-    """Join two header rows. A merged upper cell also covers the empty ones after it."""
-    names, group = [], ""
-    for top, bottom in zip_longest(upper, lower, fillvalue=""):
-        group = top or (group if bottom else "")
-        names.append(f"{group} {bottom.strip('-')}".strip())
-    return tuple(names)
+    # 40,70 is far more often two values than one.
+    return runs if any(len(cells) > 1 for cells in rows.values()) else 0.6 * runs
 
 
 def _fixed_words(rows: dict[int, list[str]]) -> tuple[tuple[int, str], ...]:
@@ -284,4 +192,7 @@ def _column(number: int, title: str, cells: tuple[str, ...], separator: str) -> 
         return Column(number, title, ())
     numbers = (as_number(cell, separator) for cell in values)
     units = Counter(UNITS[found["unit"].lower()] for found in numbers if found and found["unit"])
-    return Column(number, title, values, units.most_common(1)[0][0] if units else None)
+    # One stray "rad" must not set the unit of a whole column.
+    expected = parse_name(title).angle_unit or parse_name(title).time_unit or "deg"
+    usual = (u for u, count in units.most_common() if 2 * count >= len(values) or u == expected)
+    return Column(number, title, values, next(usual, None))

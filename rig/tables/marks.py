@@ -37,7 +37,7 @@ def column_pattern(
         if not all(map(_EITHER_WAY.fullmatch, marked)):
             groups += mark
             continue
-        meaning = None if proven else _likely_meaning(mark, digits, elsewhere, layout.separator)
+        meaning = None if proven else _likely_meaning(mark, column, elsewhere, layout.separator)
         if meaning is None:
             raise InputError(
                 f"{source}: in {column}, the {'point' if mark == '.' else 'comma'} of "
@@ -69,14 +69,15 @@ def _proven_decimals(digits: list[str]) -> set[str]:
     return marks
 
 
-def _likely_meaning(
-    mark: str, digits: list[str], elsewhere: set[str], separator: str
-) -> str | None:
+def _likely_meaning(mark: str, column: Column, elsewhere: set[str], separator: str) -> str | None:
     """Judge a column in which every marked number looks like 1,234."""
+    digits = _digits(column)
     bare = max((float(text) for text in digits if text.isdigit()), default=0.0)
     marked = max(float(text.split(mark)[0]) for text in digits if mark in text)
     # 987 beside 1,023 is what counts look like as they pass a thousand.
     passes_thousand = bare >= 100 and bare > 2 * marked
+    if column.name.angle_unit == "counts" and marked < 66 and mark not in elsewhere:
+        return "thousands"
     if elsewhere == {_OTHER[mark]}:
         return "thousands" if passes_thousand or mark == "," else None
     if mark == "." and (separator == "," or mark in elsewhere):

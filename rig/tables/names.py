@@ -56,6 +56,7 @@ _SPELLED = str.maketrans(
 _COMPOUND = re.compile(
     r"\b(input|output|crank|rocker|eingang|ausgang|antrieb|abtrieb|kurbel)s?(?=[a-z]{3})"
 )
+_CHIP = re.compile(r"\b(?:as5|mt6|tle5)\d{3}[a-z]?\b")
 _RATE = re.compile(r"/\s*(?:s|sec|min)\b")
 _FACTOR = re.compile(r"(?:x|\*|/)\s?10+\b|\b0[.,]0*1\b")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -96,7 +97,7 @@ class Name:
     @property
     def is_plain(self) -> bool:
         """Whether every word is one that headers use, which sets it apart from prose."""
-        return bool(self.words) and not self.unknown
+        return not self.unknown and not all(map(str.isdigit, self.words))
 
     @property
     def theta(self) -> str | None:
@@ -136,4 +137,5 @@ def _words(text: str) -> tuple[str, ...]:
     letters = unicodedata.normalize("NFKD", text.translate(_SPELLED))
     text = "".join(letter for letter in letters if not unicodedata.combining(letter))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\b[a-z])(?=[A-Z][a-z])|_", " ", text).casefold()
+    text = _CHIP.sub(" encoder ", text)
     return tuple(re.findall(r"[^\W\d]+|\d+", _COMPOUND.sub(r"\1 ", text)))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rig.tables.cells import LABELS
 from rig.tables.columns import best, check_distinct, check_header, flagged, unclear
 from rig.tables.layout import Column
 from rig.tables.table import Table
@@ -43,6 +44,15 @@ def choose_columns(
     if not {"input", "output"} <= chosen.keys():
         check_header(table)
         chosen |= _by_position(table, chosen, measured)
+    first = table.layout.numeric[0]
+    unlabelled = measured and table.layout.separator == LABELS and not first.title
+    if (
+        "time" not in chosen
+        and unlabelled
+        and first in _free(table, chosen)
+        and _rises(table, first)
+    ):
+        chosen["time"] = Choice(first, "by its position")
     if "time" not in chosen and table.layout.stamps:
         chosen["time"] = Choice(table.layout.stamps, "")
     return chosen
@@ -112,17 +122,14 @@ def _by_position(table: Table, chosen: dict[str, Choice], measured: bool) -> dic
         for column in _free(table, chosen)
         if column.values and column.name.role is None and not column.is_clock
     ]
-    found = {}
+    found: dict[str, Choice] = {}
     if any(column.name.is_angle for column in free) or table.layout.header:
         free = [column for column in free if _may_be_angle(column, missing, measured)]
     elif len(free) == len(missing) + 1 and free[0] == table.layout.numeric[0]:
         first, *free = free
-        if _is_row_number(table, first):
-            pass
-        elif measured and "time" not in chosen and _is_time(table, first, free[-1], free[0]):
-            found["time"] = Choice(first, "by its position")
-        else:
-            free = []
+        if not _is_row_number(table, first):
+            timed = measured and "time" not in chosen and _is_time(table, first, free)
+            found, free = ({"time": Choice(first, "by its position")}, free) if timed else ({}, [])
     if len(free) != len(missing) or (len(free) == 2 and not _in_order(*free)):
         flags = _BOTH_FLAGS if len(missing) == 2 else f"--{missing[0]}-column"
         cause = "no name says" if table.layout.header else "there is no header to say"
@@ -154,19 +161,18 @@ def _in_order(first: Column, second: Column) -> bool:
 
 
 def _is_row_number(table: Table, column: Column) -> bool:
-    rows = table.read([column])
-    numbers = rows.values[column]
-    return numbers[0] in (0, 1) and int(np.sum(np.diff(numbers) != 1)) <= len(rows) // 10
+    numbers = table.preview(column)
+    return numbers[0] in (0, 1) and int(np.sum(np.diff(numbers) != 1)) <= len(numbers) // 10
 
 
-def _is_time(table: Table, first: Column, last: Column, middle: Column) -> bool:
-    """Whether the first column rises, and the file does not look like input, output, time."""
-    rows = table.read(list(dict.fromkeys([first, middle, last])))
-    rises = {
-        column: np.count_nonzero(np.diff(values) < 0) <= len(rows) // 25
-        for column, values in rows.values.items()
-    }
-    times = rows.values[first]
-    # An angle that wraps also rises nearly everywhere, but keeps to one turn.
-    wraps = times.max() <= 360 and np.diff(times).min(initial=0) < -300
-    return bool(rises[first] and not wraps and (rises[middle] or not rises[last]))
+def _is_time(table: Table, first: Column, others: list[Column]) -> bool:
+    """Whether the first column rises, and the table does not look like input, output, time."""
+    return _rises(table, first) and (not _rises(table, others[-1]) or _rises(table, others[0]))
+
+
+def _rises(table: Table, column: Column) -> bool:
+    """Whether a column rises nearly everywhere, and not as an angle that wraps."""
+    values = table.preview(column)
+    steps = np.diff(values)
+    wraps = values.max() <= 360 and steps.min(initial=0) < -300
+    return not wraps and int(np.sum(steps < 0)) <= len(values) // 25

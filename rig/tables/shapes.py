@@ -26,7 +26,8 @@ from rig.tables.cells import (
     split_stamp,
     without_digits,
 )
-from rig.tables.layout import Column, Layout, header_cells
+from rig.tables.header import header_cells
+from rig.tables.layout import Column, Layout
 from rig.tables.names import parse_name
 
 ABSENT = -1
@@ -143,4 +144,5 @@ def _other_kind(line: str, cells: list[str], layout: Layout) -> Kind:
     if COMMENT.match(line) or not line.strip("-=_*+|: "):
         return Kind.ASIDE
     wordless = any(map(str.isdigit, line)) and not any(map(str.isalpha, line))
-    return Kind.DAMAGED if wordless or any(map(MISSING.fullmatch, cells)) else Kind.TEXT
+    soiled = layout.header and layout.width == 1 and re.fullmatch(r"\S* ?\d+ ?\S*", line)
+    return Kind.DAMAGED if wordless or soiled or any(map(MISSING.fullmatch, cells)) else Kind.TEXT

@@ -163,4 +163,6 @@ def _cell_text(value: object) -> str:
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if type(value) is datetime.date:  # So calamine gives a moment that is exactly midnight.
+        return f"{value} 00:00:00"
     return " ".join(str(value).translate(_FULL_WIDTH).replace('"', "").split())

@@ -79,7 +79,7 @@ def read_sweep(
     angles = None
     if reference:
         values = rows.values[reference]
-        unit = reference_unit or _reference_unit(table, reference, values, turned, counts_per_turn)
+        unit = reference_unit or _reference_unit(table, reference, rows, turned, counts_per_turn)
         if unit:
             angles = values * (TURN / per_turn(unit, counts_per_turn))
             notes.append(f"The reference is {reference}, in {SPELLED[unit]}.")
@@ -97,6 +97,12 @@ def _others(table: Table, taken: Column | None) -> list[Column]:
         for column in table.layout.columns
         if column != taken and column.name.role not in ("time", "other") and not column.is_clock
     ]
+
+
+def _is_numbering(column: Column) -> bool:
+    """Whether the name is that of a row number or a count of motor steps."""
+    name = column.name
+    return name.role == "index" or ("step" in "".join(name.words) and "scaled" in name.kinds)
 
 
 def _reference_by_name(table: Table, reading: Column | None) -> Column | None:
@@ -129,7 +135,7 @@ def _find_reading(table: Table, reference: Column | None, turn: float) -> Column
     if column := best(table, named, rank, "reading"):
         return column
     check_header(table)
-    others = [column for column in others if column.values and column.name.role != "index"]
+    others = [column for column in others if column.values and not _is_numbering(column)]
     if 1 < len(others) <= _MOST_UNNAMED_COLUMNS:
         values = {column: table.read([column]).values[column] for column in others}
         others = [column for column in others if _covers_turn(values[column], turn)]
@@ -147,7 +153,7 @@ def _reference_by_elimination(table: Table, reading: Column) -> Column | None:
         # The same reading in another unit would make any encoder look perfect.
         others = [c for c in others if not c.name.kinds & {"reading", "measured"}]
         angles = [column for column in others if column.name.is_angle]
-        steps = [c for c in others if c.name.role == "index" or "step" in "".join(c.name.words)]
+        steps = [column for column in others if _is_numbering(column)]
         others = angles or steps[:1] or others
     if len(others) <= _MOST_UNNAMED_COLUMNS:
         values = {column: table.read([column]).values[column] for column in others}
@@ -210,14 +216,14 @@ def _reading_unit(table: Table, column: Column, rows: Rows, counts_per_turn: flo
 
 
 def _reference_unit(
-    table: Table, column: Column, values: Array, turned: Array, counts_per_turn: float
+    table: Table, column: Column, rows: Rows, turned: Array, counts_per_turn: float
 ) -> str | None:
     """Return the stated unit, or the one in which the reference moves as far as the reading.
 
     None means that the column only numbers even steps.
     """
-    name = column.name
-    numbering = name.role == "index" or ("scaled" in name.kinds and not name.angle_unit)
+    values = rows.values[column]
+    numbering = _is_numbering(column)
     if not numbering:
         if unit := stated_unit(table, column, "--reference-unit"):
             return unit
@@ -228,8 +234,9 @@ def _reference_unit(
             mismatch = np.abs(wrap(scale * (values[lag:] - values[:-lag]))) - moved
             if np.median(np.abs(mismatch)) < 0.07 * np.median(moved):
                 return unit
+    _refuse_lost_steps(table, rows, turned)
     steps = np.diff(values)
-    if is_whole(values) and (numbering or not name.is_angle) and len(np.unique(steps)) == 1:
+    if is_whole(values) and (numbering or not column.name.is_angle) and len(np.unique(steps)) == 1:
         return None
     raise InputError(
         f"{table.source.name}: {column} neither counts even steps nor moves with the reading in "
@@ -243,11 +250,18 @@ def _refuse_lost_steps(table: Table, rows: Rows, turned: Array) -> None:
     table.refuse_gaps(rows, f"is not a whole reading. {_SHIFTS}")
     if len(rows) < 3:
         return
-    # An empty cell in a single column is a blank line, and only the double step gives it away.
+    # An empty cell in a single column is a blank line: harmless only if no step is doubled there.
     lines = rows.lines(Kind.ROW)
     steps = np.abs(wrap(np.diff(turned)))
+    usual = np.median(steps)
+    steady = np.quantile(np.abs(steps - usual), 0.9) < 0.4 * usual
     spacing = np.diff(lines)
-    lost = np.flatnonzero((spacing > spacing.min()) & (steps > 1.5 * np.median(steps)))
-    if len(lost):
-        place = table.source.place(int(lines[lost[0]]) + 1)
-        raise InputError(f"{place}: a reading seems to be missing here. {_SHIFTS}")
+    doubtful = (spacing > spacing.min()) & ((steps > 1.5 * usual) | ~steady)
+    lost = list(lines[:-1][doubtful] + 1)
+    closing = abs(wrap(turned[0] - turned[-1]))
+    blank_first = lines[0] - table.layout.first_line >= spacing.min()
+    if table.layout.header and blank_first and steady and 1.5 * usual < closing < 2.5 * usual:
+        lost.append(lines[0] - 1)
+    if lost:
+        place = table.source.place(int(lost[0]))
+        raise InputError(f"{place}: a reading may be missing here. {_SHIFTS}")

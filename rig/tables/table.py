@@ -1,7 +1,9 @@
 """A table in a user's file: open it, see its columns, and read some of them."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -70,6 +72,11 @@ class Table:
         self._check(rows)
         return rows
 
+    def preview(self, column: Column) -> Array:
+        """Return a column's values in the first block of lines."""
+        first = replace(self.source, blocks=lambda: islice(self.source.blocks(), 1))
+        return replace(self, source=first).read([column]).values[column]
+
     def refusal(self, line: int, reason: str) -> InputError:
         """Return an error that shows a line."""
         return InputError(f"{self.source.place(line)}: {self.show(line)} {reason}")
@@ -86,7 +93,7 @@ class Table:
         for block in self.source.blocks():
             if line <= block.count("\n") + (not block.endswith("\n")):
                 text = block.split("\n")[line - 1]
-                return quoted(text.replace("e0", "") if self.source.sheet else text)
+                return quoted(re.sub(r"(\.0)?e0\b", "", text) if self.source.sheet else text)
             line -= block.count("\n")
         return quoted("")
 

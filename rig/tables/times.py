@@ -54,6 +54,8 @@ def to_seconds(
     stated = column.cell_unit if column.cell_unit in _SECONDS else column.name.time_unit
     if unit := flag_unit or stated:
         return joined * _SECONDS[unit], [f"Time is from {column}, in {unit}.", *notes]
+    if _are_day_numbers(times):
+        return joined * 24 * _HOUR, [f"Time is from {column}, read as spreadsheet dates.", *notes]
     if unit := _likely_unit(joined, inputs):
         note = (
             f"Time is from {column}. It has no unit, and {unit} was assumed from the input's "
@@ -96,6 +98,12 @@ def _roll_over(times: Array, is_clock: bool) -> tuple[float, float]:
         return period, period / 50
     period = _HOUR if top < _HOUR else 12 * _HOUR if top < 13 * _HOUR else 24 * _HOUR
     return period, period / 4
+
+
+def _are_day_numbers(times: Array) -> bool:
+    """Whether these are a spreadsheet's days since 1900, rather than seconds since midnight."""
+    recent = 35_000 < times.min() < 75_000
+    return bool(recent and np.ptp(times) < min(1.0, 4e-4 * (len(times) - 1)))
 
 
 def _likely_unit(times: Array, inputs: Array) -> str | None:
