@@ -95,7 +95,8 @@ class Device:
         check_range("steps", steps, -MAX_POSITION, MAX_POSITION, whole=True)
         self._configured()
         self._command(Command.SET_POSITION, POSITION.pack(steps))
-        self._declared = True
+        # The one check behind the CRC: every later move is measured from this number.
+        self._declared = self.position == steps
         settled_at = self._link.transport.now() + _SETTLE_S
         while self._link.transport.now() < settled_at:
             self._link.poll()

@@ -54,8 +54,9 @@ class Fault(Enum):
     )
     WATCHDOG = (
         8,
-        "the firmware hung and its watchdog restarted it",
-        "Check the board's supply, keep motor wires away from it, reconnect and set the zero.",
+        "the firmware hung or fell behind, and its watchdog restarted it",
+        "With a quadrature encoder, slow the motion. Otherwise check the board's supply and keep "
+        "motor wires away from it. Reconnect and set the zero.",
     )
 
     @property

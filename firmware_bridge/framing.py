@@ -4,8 +4,6 @@ from binascii import crc_hqx
 
 from cobs import cobs
 
-_LONGEST_FRAME = 255
-
 
 def _checksum(payload: bytes) -> bytes:
     return crc_hqx(payload, 0xFFFF).to_bytes(2, "little")
@@ -29,17 +27,19 @@ def decode_frame(frame: bytes) -> bytes | None:
 class FrameParser:
     """Cuts a byte stream into checked payloads, and counts what it has to throw away."""
 
-    def __init__(self) -> None:
+    def __init__(self, longest_payload: int) -> None:
         self.damaged = 0
+        # COBS adds one byte, and the CRC two.
+        self._longest = longest_payload + 3
         self._partial = b""
 
     def feed(self, data: bytes) -> list[bytes]:
         *frames, partial = (self._partial + data).split(b"\0")
         # A stream without delimiters must not fill the memory.
-        self._partial = partial[: _LONGEST_FRAME + 1]
+        self._partial = partial[: self._longest + 1]
         payloads = []
         for frame in filter(None, frames):
-            payload = decode_frame(frame) if len(frame) <= _LONGEST_FRAME else None
+            payload = decode_frame(frame) if len(frame) <= self._longest else None
             if payload is None:
                 self.damaged += 1
             else:

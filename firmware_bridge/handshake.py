@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from firmware_bridge.errors import LinkError
 from firmware_bridge.framing import FrameParser, encode_frame
-from firmware_bridge.protocol import BAUD, IDENTITY, PROTOCOL_VERSION, Command, Reply
+from firmware_bridge.protocol import BAUD, IDENTITY, LONGEST_REPLY, PROTOCOL_VERSION, Command, Reply
 from firmware_bridge.transport import Transport, explain_open_failure
 
 POLL_S = 0.01
@@ -32,7 +32,7 @@ class Identity:
 
 def shake_hands(transport: Transport, name: str) -> Identity:
     """Repeat HELLO until the firmware answers; LinkError says what was heard instead."""
-    parser, heard = FrameParser(), b""
+    parser, heard = FrameParser(LONGEST_REPLY), b""
     began = repeat_at = transport.now()
     try:
         while transport.now() - began < _PATIENCE_S:

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 from firmware_bridge.errors import DeviceError, DeviceFault, Fault, LinkError
 from firmware_bridge.framing import FrameParser, encode_frame
 from firmware_bridge.handshake import POLL_S
-from firmware_bridge.protocol import SAMPLES_SIZE, STATUS, Command, Reply, Result, Status
+from firmware_bridge.protocol import (
+    LONGEST_REPLY,
+    SAMPLES_SIZE,
+    STATUS,
+    Command,
+    Reply,
+    Result,
+    Status,
+)
 from firmware_bridge.transport import Transport
 
 # Longer than a round trip through an adapter that batches for 16 ms.
@@ -39,7 +47,7 @@ class Link:
         self.samples_received = 0
         self.samples_lost = 0
         self._name = name
-        self._parser = FrameParser()
+        self._parser = FrameParser(LONGEST_REPLY)
         self._sample_frames: list[bytes] = []
         self._pending = b""
         self._sent_at = 0.0

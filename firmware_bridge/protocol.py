@@ -118,3 +118,5 @@ SAMPLES_HEAD = Struct("<3B2I4H")
 # Low halves of ticks, steps, input counts and output counts; flags.
 SAMPLE = Struct("<5H")
 SAMPLES_SIZE = SAMPLES_HEAD.size + SAMPLES_PER_FRAME * SAMPLE.size
+LONGEST_COMMAND = 2 + CONFIGURATION.size
+LONGEST_REPLY = 250

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from firmware_bridge.decoding import BurstDecoder
 from firmware_bridge.link import Link
-from firmware_bridge.protocol import State
+from firmware_bridge.protocol import Result, State
 from firmware_bridge.samples import Samples
 from firmware_bridge.settings import DeviceSetup
 
@@ -59,7 +59,10 @@ class Recording:
     def finish(self) -> None:
         """Deliver what is left, and count samples that the device sent after the last one seen."""
         batch = self._decoder.decode(self._link.take_sample_frames(), final=True)
-        sent = 0 if self._link.failure else self._link.status.samples
+        status = self._link.status
+        # After a refused START, the status still counts the burst before.
+        began = self._decoder.expected or status.result == Result.DONE
+        sent = status.samples if began and not self._link.failure else 0
         self._deliver(batch, max(sent, self._decoder.expected))
 
     def _deliver(self, batch: Samples, sent: int) -> None:

@@ -11,7 +11,7 @@ from random import Random
 from typing import Protocol
 
 from firmware_bridge.framing import FrameParser, encode_frame
-from firmware_bridge.protocol import PROTOCOL_VERSION, SAMPLE_S, Command, Reply
+from firmware_bridge.protocol import LONGEST_COMMAND, PROTOCOL_VERSION, SAMPLE_S, Command, Reply
 from firmware_bridge.virtual.cable import DAMAGES, Line
 from firmware_bridge.virtual.injections import Injection
 from firmware_bridge.virtual.surroundings import SUDDEN, Surroundings
@@ -67,7 +67,7 @@ class Bench:
         self._active: dict[str, float] = {}
         self._events: list[tuple[float, int, Callable[[], None]]] = []
         self._up, self._down = Line(self._random), Line(self._random)
-        self._spy = FrameParser()
+        self._spy = FrameParser(LONGEST_COMMAND)
         self._arrived = b""
         self._started = False
         self._boots_at = self._stalled_until = self._batch_at = 0.0

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import closing
 
 from firmware_bridge.handshake import HELLO
-from firmware_bridge.virtual.bench import Bench
+from firmware_bridge.virtual.board import VirtualDevice
 from firmware_bridge.virtual.endpoints import PtyEndpoint, SocketEndpoint
 
 _SLICE_S = 0.004
@@ -15,7 +15,7 @@ _MOST_BEHIND_S = 0.05
 
 
 def serve(
-    device: Bench,
+    device: VirtualDevice,
     *,
     on_port: Callable[[str], None],
     should_stop: Callable[[], bool],
@@ -59,7 +59,7 @@ def serve(
                 endpoint.send(reply)
 
 
-def _exchange(device: Bench, request: bytes | None) -> bytes:
+def _exchange(device: VirtualDevice, request: bytes | None) -> bytes:
     if request is None:
         device.wait(_SLICE_S)
         return b""

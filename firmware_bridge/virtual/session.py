@@ -63,7 +63,7 @@ class Session:
 
     def __init__(self, controller: Controller) -> None:
         self._controller = controller
-        self._parser = FrameParser()
+        self._parser = FrameParser(protocol.LONGEST_COMMAND)
         self._sequence: int | None = None
         self._result = Result.DONE
 

@@ -2,6 +2,7 @@
 
 import atexit
 import ctypes
+import re
 import shutil
 import subprocess
 import tempfile
@@ -35,16 +36,28 @@ def scratch():
     return Path(folder)
 
 
+def read_hex(path):
+    image = path.with_suffix(".bin")
+    run("avr-objcopy", "-I", "ihex", "-O", "binary", path, image)
+    return image.read_bytes()
+
+
 @cache
 def firmware():
     """The binary that `build_firmware` gives a user, taken from its hex file."""
     require(shutil.which("avr-gcc"), "avr-gcc is not installed (Debian: gcc-avr avr-libc)")
     build = build_firmware(scratch())
-    image = scratch() / "firmware.bin"
-    run("avr-objcopy", "-I", "ihex", "-O", "binary", build.hex, image)
     rows = (line.split() for line in run("avr-nm", build.elf).splitlines())
     symbols = {row[2].split(".")[0]: int(row[0], 16) & 0xFFFF for row in rows if len(row) == 3}
-    return Firmware(build, image.read_bytes(), symbols)
+    return Firmware(build, read_hex(build.hex), symbols)
+
+
+def stack_bound():
+    """Bytes of stack if every function and interrupt were active at once; none is recursive."""
+    code = run("avr-objdump", "-d", firmware().build.elf)
+    frames = re.findall(r"in\tr29, 0x3e.*\n.*\t(?:sbiw|subi)\tr28, (0x\w+)", code)
+    returns = len(re.findall(r"\t(?:ret|reti)\n|\trcall\t\.\+0 ", code))
+    return code.count("\tpush\t") + 2 * returns + sum(int(size, 16) for size in frames)
 
 
 @cache

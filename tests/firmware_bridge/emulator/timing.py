@@ -1,4 +1,4 @@
-"""The driver's pins and the processor's load during a motion, as a logic analyser would see them."""
+"""The driver's pins and the processor's load during a motion, as a logic analyser sees them."""
 
 from dataclasses import dataclass
 
@@ -48,7 +48,7 @@ def trace_motion(setup, targets, *, faults=()):
     assert len(rises) == len(schedule)
     # Which boundary of the device's own grid the motion began on; nothing finer is fitted.
     start = round((rises[0] - schedule[0]) / SEGMENT_US) * SEGMENT_US
-    cycles, asleep = np.diff(sleep, axis=0).T
+    cycles, asleep = np.diff(np.unique(sleep, axis=0), axis=0).T
     return Trace(
         lateness_us=rises - start - schedule,
         pulse_us=falls - rises,

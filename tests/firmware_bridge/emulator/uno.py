@@ -38,14 +38,14 @@ class Shared(ctypes.Structure):
 class SimavrBoard:
     """The `Board` of a bench. Set ``edges`` to a list to record the driver's pins."""
 
-    def __init__(self, surroundings, encoders, normally_closed):
+    def __init__(self, surroundings, encoders, normally_closed, image):
         self.surroundings = surroundings
         self.edges = None
         self._firmware, self._library = firmware(), harness()
         self._encoders = [(EncoderKind[e.kind.upper()], e.counts_per_turn) for e in encoders]
         self._normally_closed = normally_closed
         kinds, per_turn = ((c_int32 * 2)(*column) for column in zip(*self._encoders, strict=True))
-        image = self._firmware.image
+        image = image or self._firmware.image
         address = self._library.uno_new(image, len(image), kinds, per_turn)
         self._uno = ctypes.c_void_p(address)
         self.shared = Shared.from_address(address)
@@ -124,11 +124,19 @@ class EmulatedUno(Bench):
     """A `Transport` that runs the real binary in lockstep with ``plant``.
 
     ``encoders`` are the chips that are wired, and ``normally_closed`` the kind of switches.
+    ``image`` takes the place of the avr-gcc build.
     """
 
     def __init__(
-        self, plant, *, faults=(), seed=0, encoders=(AS5600, AS5600), normally_closed=False
+        self,
+        plant,
+        *,
+        faults=(),
+        seed=0,
+        encoders=(AS5600, AS5600),
+        normally_closed=False,
+        image=None,
     ):
         surroundings = Surroundings(plant, seed)
-        self.board = SimavrBoard(surroundings, encoders, normally_closed)
+        self.board = SimavrBoard(surroundings, encoders, normally_closed, image)
         super().__init__(self.board, surroundings, faults, seed)

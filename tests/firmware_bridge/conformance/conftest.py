@@ -1,0 +1,58 @@
+"""Every test in this folder runs on the virtual device and on the real binary in simavr."""
+
+from dataclasses import dataclass, field
+
+import pytest
+
+from firmware_bridge import Device, DeviceSetup, Samples, VirtualDevice, connect
+from firmware_bridge.virtual.bench import Bench
+from tests.firmware_bridge.emulator import EmulatedUno
+from tests.firmware_bridge.setups import make_setup
+from tests.firmware_bridge.shaft import Shaft
+
+
+@dataclass
+class Rig:
+    device: Device
+    bench: Bench
+    shaft: Shaft
+    setup: DeviceSetup
+    batches: list = field(default_factory=list)
+
+    def run(self, targets, **options):
+        self.batches.clear()
+        return self.device.stream(targets, on_samples=self.batches.append, **options)
+
+    @property
+    def samples(self):
+        return Samples.concatenate(self.batches)
+
+
+@pytest.fixture(params=["virtual", "emulated"])
+def make_bench(request):
+    def make(shaft=None, faults=(), setup=None):
+        shaft, setup = shaft or Shaft(), setup or make_setup()
+        if request.param == "virtual":
+            return VirtualDevice(shaft, faults=faults)
+        return EmulatedUno(
+            shaft,
+            faults=faults,
+            encoders=(setup.input_encoder, setup.output_encoder),
+            normally_closed=setup.limit_switches == "normally-closed",
+        )
+
+    return make
+
+
+@pytest.fixture
+def make_rig(make_bench):
+    def make(*faults, shaft=None, position=0, **changes):
+        shaft, setup = shaft or Shaft(), make_setup(**changes)
+        bench = make_bench(shaft, faults, setup)
+        device = connect(bench)
+        device.configure(setup)
+        if position is not None:
+            device.set_position(position)
+        return Rig(device, bench, shaft, setup)
+
+    return make
