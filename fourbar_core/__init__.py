@@ -1,5 +1,19 @@
 """Mechanism mathematics: kinematics, synthesis, dynamics and trajectories, in SI and radians."""
 
+from fourbar_core.analysis import (
+    crank_coupler_angle,
+    dead_centres,
+    fit_curve,
+    grashof,
+    input_for_travel,
+    judge_transmission,
+    mechanical_advantage,
+    sensitivities,
+    time_ratio,
+    tolerance_band,
+    track,
+    transmission_range,
+)
 from fourbar_core.dynamics import (
     Body,
     Friction,
@@ -23,15 +37,32 @@ from fourbar_core.linkage import Linkage
 from fourbar_core.motion import ConstantSpeed, Sinusoid, Trajectory
 from fourbar_core.parts import Dyad, Point
 from fourbar_core.poses import Poses
+from fourbar_core.search import Candidate, Requirements, Search, Variable, grid_search, optimise
+from fourbar_core.synthesis import (
+    Design,
+    Limits,
+    design_crank_rocker,
+    freudenstein_constants,
+    freudenstein_residual,
+    round_lengths,
+    synthesize,
+    synthesize_all,
+    trade_off,
+    verify,
+)
+from fourbar_core.task import Task, largest_error, structural_error
 
 __all__ = [
     "Body",
+    "Candidate",
     "ChangePointError",
     "ConstantSpeed",
     "DefectError",
     "DefinitionError",
+    "Design",
     "Dyad",
     "Friction",
+    "Limits",
     "Linkage",
     "LinkageError",
     "Load",
@@ -40,11 +71,39 @@ __all__ = [
     "Point",
     "Poses",
     "Reactions",
+    "Requirements",
+    "Search",
     "SingularError",
     "Sinusoid",
+    "Task",
     "Torque",
     "Trajectory",
     "UnreachableError",
+    "Variable",
+    "crank_coupler_angle",
+    "dead_centres",
+    "design_crank_rocker",
+    "fit_curve",
+    "freudenstein_constants",
+    "freudenstein_residual",
+    "grashof",
+    "grid_search",
+    "input_for_travel",
     "input_torque",
     "joint_reactions",
+    "judge_transmission",
+    "largest_error",
+    "mechanical_advantage",
+    "optimise",
+    "round_lengths",
+    "sensitivities",
+    "structural_error",
+    "synthesize",
+    "synthesize_all",
+    "time_ratio",
+    "tolerance_band",
+    "track",
+    "trade_off",
+    "transmission_range",
+    "verify",
 ]
