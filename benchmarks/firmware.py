@@ -40,7 +40,7 @@ def emulated_figures() -> None:
     print(f"{'encoders':23} steps/s  worst edge  busiest 40 ms  flagged readings")
     stack = 0
     for first, second, rate in TIMING_ROWS:
-        setup = make_setup(input_encoder=first, output_encoder=second, following_error_steps=400)
+        setup = make_setup(input_encoder=first, output_encoder=second, max_steps=10**6)
         # Unequal segments, so that the steps slide past every other interrupt.
         targets = np.cumsum(rate // 100 + np.resize([0, 1, -1], 500))
         trace = trace_motion(setup, targets, faults=["noise=0.01"])

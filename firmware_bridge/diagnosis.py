@@ -9,8 +9,8 @@ from firmware_bridge.samples import SampleFlag, Samples
 from firmware_bridge.settings import DeviceSetup
 
 _JAM = (
-    "Likely cause: a jam (the shaft stood still while the steps went on). Free the linkage, and "
-    "check the motor's supply and that the coupling and the magnet are tight."
+    "Likely cause: a jam or a stall (the shaft stood still while the steps went on). Free the "
+    "linkage or slow the motion, and check the motor's supply, the coupling and the magnet."
 )
 _LOST_STEPS = (
     "Likely cause: lost steps (the shaft followed, then slipped). Slow the motion, lighten the "

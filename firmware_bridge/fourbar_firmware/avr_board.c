@@ -45,7 +45,8 @@ static void start_timers(void) {
     TCNT0 = 0;
     GTCCR = _BV(PSRSYNC);
     TCCR1B = _BV(CS11);
-    TCNT1 = -TICKS_PER_SAMPLE + 8; /* a count of timer 0 early, so that no sample is */
+    /* Ahead by one count of timer 0, so that no sample comes before its tick. */
+    TCNT1 = -TICKS_PER_SAMPLE + 8;
     TCCR0B = _BV(CS01) | _BV(CS00);
     OCR0A = F_CPU / 64 / 1000 - 1;
     TIFR0 = _BV(OCF0A);

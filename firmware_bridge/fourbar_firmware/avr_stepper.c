@@ -106,5 +106,6 @@ ISR(TIMER1_COMPA_vect) {
 
 ISR(TIMER1_COMPB_vect, ISR_NAKED) {
     /* cbi touches no register and no flag. */
-    __asm__ volatile("cbi %0, %1\n\treti" ::"I"(_SFR_IO_ADDR(PORTD)), "I"(__builtin_ctz(STEP_PIN)));
+    __asm__ volatile("cbi %0, %1\n\treti" ::"I"(_SFR_IO_ADDR(PORTD)),
+                     "I"(__builtin_ctz(STEP_PIN)));
 }

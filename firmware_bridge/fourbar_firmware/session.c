@@ -84,7 +84,8 @@ static bool is_sound_encoder(uint8_t kind, uint32_t counts_per_turn) {
 }
 
 static bool is_sound(const configuration_t *c) {
-    const uint32_t hold_us = c->step_pulse_us > c->dir_setup_us ? c->step_pulse_us : c->dir_setup_us;
+    const uint32_t hold_us =
+        c->step_pulse_us > c->dir_setup_us ? c->step_pulse_us : c->dir_setup_us;
     return is_sound_encoder(c->kind[0], c->counts_per_turn[0]) &&
            is_sound_encoder(c->kind[1], c->counts_per_turn[1]) && -MAX_POSITION <= c->min_steps &&
            c->min_steps <= c->max_steps && c->max_steps <= MAX_POSITION &&
@@ -160,7 +161,7 @@ static void handle(const request_t *request, uint8_t length) {
     } else if (!session.open) {
         report(sequence, NO_SESSION);
     } else if (sequence == session.sequence) {
-        /* A repeat is no sign of life: a host that cannot hear the answers must not keep us going. */
+        /* A repeat is not contact: a host that hears no answers must not keep the motor going. */
         report(sequence, session.result);
     } else if (sequence == (uint8_t)(session.sequence + 1)) {
         session.sequence = sequence;

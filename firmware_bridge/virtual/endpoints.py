@@ -2,7 +2,6 @@
 
 import os
 import socket
-import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -59,7 +58,6 @@ class PtyEndpoint:
         self._open()
 
     def _open(self) -> None:
-        assert sys.platform != "win32"
         import fcntl
         import tty
 

@@ -1,4 +1,4 @@
-/* Pin-level models of the encoders, written from their data sheets. */
+/* Pin-level models of the encoders. */
 #ifndef CHIPS_H
 #define CHIPS_H
 

@@ -128,7 +128,7 @@ static void byte_sent(avr_irq_t *irq, uint32_t value, void *parameter) {
     if (shared->sent_length < RING_SIZE) shared->sent[shared->sent_length++] = (uint8_t)value;
 }
 
-/* Bytes arrive at simavr's line rate. Its FIFO is deep; a real UART holds two and loses the rest. */
+/* Bytes arrive at simavr's line rate. Its FIFO is deep; a real UART overruns after three. */
 static avr_cycle_count_t deliver_byte(avr_t *avr, avr_cycle_count_t when, void *parameter) {
     uno_t *uno = parameter;
     if (uno->incoming_tail == uno->incoming_head) return 0;
