@@ -1,0 +1,60 @@
+"""The application: rig files, plans, runs, comparisons and reports.
+
+Names load on first use, so that `fourbar --help` need not wait for numpy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from rig.errors import InputError, RigError, UnsafeMotionError
+from rig.version import __version__
+
+if TYPE_CHECKING:
+    from rig.bench.experiment import run_motion
+    from rig.model import Rig, load_rig
+    from rig.outcome import Outcome, compare_log, compare_run
+    from rig.planning.plan import Plan, plan_motion
+    from rig.report.page import write_report
+    from rig.storage.run_folder import Run, open_run
+    from rig.tables import read_log, read_sweep
+
+__all__ = [
+    "InputError",
+    "Outcome",
+    "Plan",
+    "Rig",
+    "RigError",
+    "Run",
+    "UnsafeMotionError",
+    "__version__",
+    "compare_log",
+    "compare_run",
+    "load_rig",
+    "open_run",
+    "plan_motion",
+    "read_log",
+    "read_sweep",
+    "run_motion",
+    "write_report",
+]
+
+_HOMES = {
+    "rig.bench.experiment": ("run_motion",),
+    "rig.model": ("Rig", "load_rig"),
+    "rig.outcome": ("Outcome", "compare_log", "compare_run"),
+    "rig.planning.plan": ("Plan", "plan_motion"),
+    "rig.report.page": ("write_report",),
+    "rig.storage.run_folder": ("Run", "open_run"),
+    "rig.tables": ("read_log", "read_sweep"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module 'rig' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,1 @@
+"""Experiments on a connected rig, real or simulated: run, jog, zero, calibrate and diagnose."""

@@ -1,0 +1,165 @@
+"""Finding out where the crank stands: from its zero, from the user's word, or from a switch."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from math import degrees, radians
+
+import numpy as np
+
+from fourbar_core import LinkageError, UnreachableError, sensitivities
+from fourbar_core.arrays import TURN, nearest_turn, wrap
+from rig.bench.session import Session
+from rig.errors import UnsafeMotionError
+from rig.model import Rig
+from rig.rigfile.conversion import MM
+from rig.scales import Scale, to_steps
+
+# More than two uncalibrated encoders can explain, and far less than a wrong assembly gives.
+_MISPLACED = radians(10.0)
+_HOMING_SPEED = radians(10.0)
+
+
+def set_zero(
+    session: Session, input_angle: float, output_angle: float | None = None, *, keep: bool = False
+) -> None:
+    """Declare the present pose. Without a measured output, the designed linkage's is assumed.
+
+    With `keep`, an encoder that already has a zero keeps it.
+    """
+    rig, tolerances = session.rig, session.rig.settings.tolerances
+    by_hand = output_doubt = radians(tolerances.zero_deg) / math.sqrt(3)
+    designed = float(rig.outputs(input_angle))
+    if output_angle is None:
+        # The real output differs from the designed one by the build error at this pose.
+        slopes = np.array(list(sensitivities(rig.linkage, input_angle).values()))
+        built = float(np.linalg.norm(slopes)) * tolerances.length_mm * MM / math.sqrt(3)
+        ratio = rig.linkage.solve(input_angle).coefficients(rig.linkage.output_link)[0]
+        output_angle, output_doubt = designed, math.hypot(built, by_hand * float(ratio))
+    stated = (input_angle, by_hand), (output_angle, output_doubt)
+    for scale, counts, pose in zip(session.scales, session.counts_at_rest(), stated, strict=True):
+        if not (keep and has_zero(session, scale)):
+            zero = scale.zero(counts, *pose)
+            session.calibration = session.calibration.changed(scale.channel, zero=zero)
+
+
+def has_zero(session: Session, scale: Scale) -> bool:
+    """Whether a reading of this encoder tells its link's angle straight after a reset."""
+    return scale.encoder.absolute and (scale.record.zero is not None or session.simulated)
+
+
+def find_home(session: Session) -> float:
+    """Run slowly to the low limit switch, and return the input there."""
+    rig, safety = session.rig, session.rig.settings.safety
+    if safety.home_deg is None or safety.limit_switches == "none":
+        problem = "homing needs limit_switches and home_deg. Add them."
+        raise rig.source.error(("safety", "home_deg"), problem)
+    home = radians(safety.home_deg)
+    furthest = min(max(rig.input_range), home + TURN)
+    rig.linkage.check_motion(home, furthest)
+    speed = min(_HOMING_SPEED, radians(safety.approach_speed_deg_s))
+    # Following error is what stops the crank at a lock if the switch is broken.
+    session.configure(speed=speed, following=True)
+    rate, travel = to_steps(rig, [speed, abs(furthest - home) + _MISPLACED]).tolist()
+    session.device.home(-1, max(rate, 1), max(travel, 1))
+    return home
+
+
+def take_hold(
+    session: Session,
+    check: Callable[[float], object],
+    *,
+    start_at: float | None = None,
+    home: bool = False,
+) -> float:
+    """Find the input, energise the motor there and return it. `check` may refuse first."""
+    if home:
+        start_at = find_home(session)
+    elif (
+        start_at is None
+        and session.prototype
+        and not all(has_zero(session, s) for s in session.scales)
+    ):
+        start_at = session.prototype.input
+    if start_at is not None:
+        set_zero(session, start_at, keep=True)
+    else:
+        _zero_from_the_input(session)
+    here = _locate(session, start_at)
+    check(here)
+    session.device.set_position(int(to_steps(session.rig, here)))
+    # Energising pulls the rotor up to two full steps, to the driver's own phase.
+    here = _locate(session, here)
+    session.device.set_position(int(to_steps(session.rig, here)))
+    return here
+
+
+def _zero_from_the_input(session: Session) -> None:
+    """An incremental output takes its zero from the pose; a lost crank cannot be guessed."""
+    crank, output = session.scales
+    for scale in (crank, output):
+        if scale.encoder.absolute and not has_zero(session, scale):
+            raise UnsafeMotionError(
+                f"The {scale.channel} encoder has no zero, so the pose is unknown. Put the linkage "
+                "in its zero pose and run 'fourbar zero', or give --start-at DEG."
+            )
+    if not crank.encoder.absolute:
+        raise UnsafeMotionError(
+            "Without an absolute input encoder the crank's angle is unknown. Give --start-at DEG "
+            "for where it stands, or --home."
+        )
+    if not output.encoder.absolute:
+        set_zero(session, _input(session, session.counts_at_rest()[0], None), keep=True)
+
+
+def _locate(session: Session, expected: float | None) -> float:
+    counts = session.counts_at_rest()
+    here = _input(session, counts[0], expected)
+    _check_assembly(session.rig, here, float(session.scales[1].angles(counts[1])))
+    return here
+
+
+def _input(session: Session, counts: float, expected: float | None) -> float:
+    rig, scale = session.rig, session.scales[0]
+    if expected is not None and scale.encoder.type == "none":
+        return expected
+    limits = rig.settings.safety.soft_limits_deg
+    middle = radians(sum(limits) / 2) if limits else rig.zero_input
+    for low, high in rig.linkage.reachable(near=middle):
+        if math.isfinite(low) and low <= middle <= high:
+            middle = (low + high) / 2
+    here = float(nearest_turn(scale.angles(counts), middle if expected is None else expected))
+    if expected is not None and abs(here - expected) > _MISPLACED:
+        raise UnsafeMotionError(
+            f"The input encoder reads {degrees(here):.1f} deg where {degrees(expected):.1f} was "
+            "expected. Check the pose, and run 'fourbar zero' if the encoder has been moved."
+        )
+    try:
+        rig.linkage.solve(here)
+    except UnreachableError as error:
+        raise UnsafeMotionError(
+            f"The input encoder reads a pose that the linkage cannot take. {error} Move the crank "
+            "by hand towards the zero pose, or run 'fourbar zero' if it is there already."
+        ) from None
+    return here
+
+
+def _check_assembly(rig: Rig, here: float, output: float) -> None:
+    """The output is a second witness of the pose: it shows a wrong zero, sign or branch."""
+    poses = rig.linkage.solve(here)
+    miss = float(abs(wrap(output - poses.output)))
+    if miss <= _MISPLACED:
+        return
+    cause = "Run 'fourbar doctor' to check the directions, and then 'fourbar zero'."
+    try:
+        other = replace(
+            rig.linkage, branch="open" if rig.linkage.branch == "crossed" else "crossed"
+        )
+        if abs(wrap(output - other.solve(here).output)) <= _MISPLACED:
+            cause = f"The linkage seems to be assembled {other.branch}, not {rig.linkage.branch}."
+    except LinkageError:
+        pass
+    raise UnsafeMotionError(
+        f"At input {degrees(here):.1f} deg the output should be {degrees(poses.output):.1f}, but "
+        f"it reads {degrees(miss):.1f} deg off. {cause}"
+    )

@@ -1,0 +1,101 @@
+"""The `fourbar` command. Commands import what they need when they run, to keep help instant."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from rig.cli import bench, demo, files, measuring, paper
+from rig.errors import InputError, UnsafeMotionError
+from rig.version import __version__
+
+BAD_INPUT, REFUSED, DEVICE_FAULT = 2, 3, 4
+
+app = typer.Typer(
+    name="fourbar",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    demo.demo,
+    files.init,
+    paper.design,
+    paper.methods,
+    paper.analyze,
+    paper.search,
+    paper.plan,
+    files.export,
+    files.firmware,
+    bench.ports,
+    bench.doctor,
+    measuring.calibrate,
+    bench.zero,
+    bench.jog,
+    bench.run,
+    measuring.compare,
+    bench.simulate,
+    files.schema,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fourbar-rig {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _fourbar(
+    version: Annotated[
+        bool,
+        typer.Option("--version", is_eager=True, callback=_show_version, help="Show the version."),
+    ] = False,
+) -> None:
+    """Design a linkage, drive its prototype, and compare measured with predicted error.
+
+    Exit status: 0 done, 2 bad input, 3 no valid design or unsafe motion, 4 device or link fault.
+
+    Example: fourbar demo
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # The matrices are tiny, and idle BLAS threads would only compete with the serial stream.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(arguments, prog_name="fourbar")
+    except SystemExit as done:
+        return int(done.code or 0)
+    except Exception as error:
+        status = _status_of(error)
+        if status is None:
+            raise
+        from rig.cli.terminal import show_failure
+
+        show_failure(error, status, as_json="--json" in arguments)
+        return status
+    return 0
+
+
+def _status_of(error: Exception) -> int | None:
+    from calibration import CalibrationError
+    from firmware_bridge import DeviceError
+    from fourbar_core import DefinitionError, LinkageError
+
+    if isinstance(error, InputError | DefinitionError | CalibrationError | OSError):
+        return BAD_INPUT
+    if isinstance(error, UnsafeMotionError | LinkageError):
+        return REFUSED
+    return DEVICE_FAULT if isinstance(error, DeviceError) else None

@@ -1,0 +1,76 @@
+"""Progress on standard error: one line that redraws in a terminal, plain lines in a pipe."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from rig.cli.terminal import say
+
+if TYPE_CHECKING:
+    from rig.bench.experiment import Progress
+
+_BAR = 16
+
+
+class Meter:
+    """Keeps the newest state. In a terminal another thread draws it, so updates never wait."""
+
+    def __init__(self, *, plain: bool, lines: int) -> None:
+        self._plain, self._lines = plain, lines
+        self._state, self._said = ("", 0.0, ""), ("", -1)
+
+    def update(self, label: str, fraction: float, detail: str = "") -> None:
+        """Report how far a task has come."""
+        self._state = label, min(max(fraction, 0.0), 1.0), detail
+        stage = label, math.floor(self._state[1] * self._lines + 0.01)
+        if self._plain and stage != self._said:
+            self._said = stage
+            say(f"{label} {fraction:4.0%} {detail}".rstrip())
+
+    def counting(self, label: str) -> Callable[[int, int], None]:
+        """Return a callback for work that reports (done, total)."""
+        return lambda done, total: self.update(label, done / max(total, 1))
+
+    def running(self, progress: "Progress") -> None:
+        """Report a run's newest sample."""
+        first, second, error = (
+            f"{math.degrees(angle):{style}}".replace("nan", "---")
+            for angle, style in (
+                (progress.input, "6.1f"),
+                (progress.output, "6.1f"),
+                (progress.residual, "+5.2f"),
+            )
+        )
+        detail = (
+            f"in {first} out {second} error {error} deg, queue {progress.queued:.2f} s, lost "
+            f"{progress.samples_lost}"
+        )
+        self.update("Approach" if progress.time < 0 else "Motion  ", progress.fraction, detail)
+
+    def line(self) -> Text:
+        """Return the state with a bar."""
+        label, fraction, detail = self._state
+        bar = ("#" * round(fraction * _BAR)).ljust(_BAR, ".")
+        return Text(f"{label} [{bar}] {fraction:4.0%} {detail}" if label else "")
+
+
+@contextmanager
+def meter(*, lines: int = 10) -> Iterator[Meter]:
+    """Show progress while the block runs; in a pipe, about this many lines per task."""
+    state = Meter(plain=not sys.stderr.isatty(), lines=lines)
+    if not sys.stderr.isatty():
+        yield state
+        return
+    with Live(
+        console=Console(stderr=True),
+        get_renderable=state.line,
+        refresh_per_second=8,
+        transient=True,
+    ):
+        yield state

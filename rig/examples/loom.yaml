@@ -1,0 +1,19 @@
+# Five measured pairs of angles, fitted by least squares.
+format: 1
+name: Loom linkage
+
+task:
+  # [input, output]. Between the pairs the desired output is a shape-preserving curve.
+  pairs_deg: [[40, 70], [45, 76], [50, 83], [55, 91], [60, 100]]
+  # pairs_file: pairs.csv        # or take them from a table
+
+synthesis:
+  method: least-squares
+  ground_mm: 180
+
+masses:
+  crank: {width_mm: 15, thickness_mm: 3, material: plywood}
+  coupler: {width_mm: 15, thickness_mm: 3, material: plywood}
+  rocker: {width_mm: 15, thickness_mm: 3, material: plywood}
+
+motion: {period_s: 2, cycles: 3}   # over the task's input range

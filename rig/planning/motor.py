@@ -1,0 +1,66 @@
+"""What the stepper can give, and what a motion asks of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from firmware_bridge import MAX_STEP_RATE
+from fourbar_core import Torque, Trajectory, input_torque
+from fourbar_core.arrays import Array, floats
+from rig.model import Rig
+from rig.rigfile.bench import Driver, MotorSection
+from rig.rigfile.conversion import RPM
+
+#: The least STEP pulse and DIR set-up time, in microseconds.
+DRIVER_TIMING_US: dict[Driver, tuple[float, float]] = {
+    "a4988": (1.0, 0.2),
+    "drv8825": (1.9, 0.65),
+    "tmc2209": (0.1, 0.02),
+    "dm542t": (2.5, 5.0),
+    "tb6600": (30.0, 30.0),
+}
+# Shares of the holding torque by rpm: a cautious guess for a NEMA 17 on 12 V, not a measurement.
+_ASSUMED_CURVE = ((0.0, 1.0), (150.0, 0.85), (300.0, 0.6), (600.0, 0.25))
+
+
+def torque_curve(motor: MotorSection) -> tuple[Array, Array]:
+    """Return the motor's speeds in rad/s, and its pull-out torque at each."""
+    rpm, torque = floats(motor.curve_rpm_nm or _ASSUMED_CURVE).T
+    return rpm * RPM, torque if motor.curve_rpm_nm else torque * motor.holding_torque_nm
+
+
+def highest_step_rate(motor: MotorSection) -> float:
+    """Return the steps per second that the firmware can time for this driver."""
+    return min(MAX_STEP_RATE, 1e6 / (2 * (max(DRIVER_TIMING_US[motor.driver]) + 10)))
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Torques along a path, all in N m at the crank, so that they compare directly."""
+
+    path: Trajectory
+    #: What the linkage takes, by cause.
+    linkage: Torque
+    #: That, and what accelerates the rotor.
+    needed: Array
+    #: The pull-out torque at each speed, through the gearing. Past the curve's end it is zero.
+    available: Array
+
+    @classmethod
+    def along(cls, rig: Rig, path: Trajectory, *, slower: float = 1.0) -> "Demand":
+        """Work out the torques; `slower` stretches time by that factor."""
+        path = Trajectory(
+            path.time * slower, path.angle, path.speed / slower, path.acceleration / slower**2
+        )
+        motor, poses = rig.settings.motor, rig.linkage.solve(path.angle)
+        torque = input_torque(poses, rig.loading, speed=path.speed, acceleration=path.acceleration)
+        geared = motor.gear_ratio * motor.gear_efficiency
+        rotor = motor.rotor_inertia_kg_m2 * motor.gear_ratio * geared * path.acceleration
+        available = np.interp(abs(path.speed) * motor.gear_ratio, *torque_curve(motor), right=0.0)
+        return cls(path, torque, torque.total + rotor, available * geared)
+
+    def worst(self, factor: float) -> tuple[int, bool]:
+        """Return the sample that uses most of the motor, and whether it keeps the safety factor."""
+        used = (abs(self.needed) + 1e-15) / (self.available + 1e-30)
+        index = int(used.argmax())
+        return index, bool(used[index] * factor <= 1)

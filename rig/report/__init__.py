@@ -1,0 +1,1 @@
+"""Results as pictures and pages: figures, the animated linkage, and the one-file report."""

@@ -1,0 +1,1 @@
+"""What the product stores for later: calibration files and run folders, each with a version."""
