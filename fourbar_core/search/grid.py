@@ -16,6 +16,7 @@ _DESIGNS_AT_ONCE = 16_384
 _FEW, _SOME = 3, 25
 # The best line through a few samples is found only roughly, so screening is this lenient.
 _LENIENCY = 1.1
+_NEAR_A_LOCK = 1e-3
 
 
 @dataclass(frozen=True)
@@ -88,4 +89,7 @@ def _passing(search: Search, values: Array, samples: int | None) -> Figures:
     if samples is not None:
         values = values[:, measure(search, values, judged, refine=False).passes]
     figures = measure(search, values, whole_range(search))
+    # Next to a lock, the last digits of the cosine decide whether there is a change point.
+    close = abs(1 - figures.cosine) < _NEAR_A_LOCK
+    figures.table[:, close] = measure(search, values[:, close], whole_range(search, 8)).table
     return figures.take(figures.passes if samples is None else figures.excess_cosine <= 0)

@@ -46,7 +46,7 @@ def optimise(
 
 
 class _Evolution:
-    """Runs of SciPy's differential evolution that share one random stream and one progress count."""
+    """Runs of SciPy's differential evolution that share a random stream and a progress count."""
 
     def __init__(self, search: Search, seed: int, total: int, progress: Progress | None) -> None:
         self._search, self._total, self._progress = search, total, progress
@@ -57,7 +57,8 @@ class _Evolution:
     def scatter(self) -> Array:
         """Return a population spread over the bounds."""
         members = max(_MEMBERS_PER_VARIABLE * len(self._bounds), _FEWEST_MEMBERS)
-        return self._rng.uniform(*self._bounds.T, size=(members, len(self._bounds)))
+        low, high = self._bounds.T
+        return floats(low + (high - low) * self._rng.random((members, len(low))))
 
     def loosen(self, population: Array) -> Array:
         """Shake half of a settled population, which finer samples may find just out of bounds."""
@@ -69,10 +70,13 @@ class _Evolution:
         """Evolve a population, and return SciPy's result."""
         from scipy.optimize import differential_evolution
 
+        def costs(values: Array) -> Any:
+            return _cost(measure(self._search, values, shares), _CLEARANCE)
+
         end = self._done + generations
         result = differential_evolution(
-            lambda values: _cost(measure(self._search, values, shares), _CLEARANCE),
-            self._bounds,
+            costs,
+            self._bounds.tolist(),
             strategy="randtobest1bin",
             maxiter=generations,
             tol=1e-6,

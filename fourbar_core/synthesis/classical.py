@@ -9,8 +9,10 @@ import numpy as np
 from fourbar_core.arrays import Array, floats
 from fourbar_core.errors import DefectError, DefinitionError, NoDesignError, SingularError
 from fourbar_core.synthesis import dyad
+from fourbar_core.synthesis.defects import misses, strays
 from fourbar_core.synthesis.design import Design, judge
 from fourbar_core.synthesis.freudenstein import fit_equation, singular
+from fourbar_core.synthesis.limits import link_ratio
 from fourbar_core.synthesis.optimum import minimax_problem
 from fourbar_core.synthesis.precision import exact_shapes
 from fourbar_core.synthesis.problem import MOST_LINK_RATIO, Problem
@@ -19,10 +21,12 @@ from fourbar_core.synthesis.shapes import (
     LENGTHS,
     OFFSETS,
     distinct,
+    mirrored,
     to_linkage,
 )
-from fourbar_core.synthesis.starts import offset_grid
+from fourbar_core.synthesis.starts import STRICT, offset_grid
 
+_EXACT = 1e-5
 _SCAN = 60
 _MOST_SCANNED_POSITIONS = 64
 _CLOSER_LOOKS = 4
@@ -72,6 +76,12 @@ def _sound(
     designs, defects = [], []
     for shape in shapes:
         linkage = to_linkage(shape, crank / math.exp(shape[CRANK]) if crank else problem.ground)
+        # A root that makes a link vanish from the equations passes through no positions.
+        if (
+            method != "least-squares"
+            and not np.fmin(*misses(linkage, problem.positions)).max() < _EXACT
+        ):
+            continue
         try:
             designs.append(
                 judge(
@@ -97,17 +107,22 @@ def _finite(shapes: Array) -> Array:
 
 
 def _ranked(problem: Problem, shapes: Array) -> Array:
-    """Order shapes by how far they break the limits, and then by error, sound ones first."""
+    """Order shapes by error and by how far they break the limits, those on two branches last."""
     shapes = _finite(shapes)
+    own, other = abs(problem.errors(shapes)), abs(problem.errors(mirrored(shapes)))
     errors = abs(minimax_problem(problem).errors(shapes)).max(axis=1)
-    # A fit on two branches misses by a wide margin, and must not win on its limits.
-    return shapes[np.argsort(errors + 10 * problem.shortfall(shapes), kind="stable")]
+    return shapes[
+        np.lexsort([errors + STRICT * problem.shortfall(shapes), strays(own, other).any(axis=1)])
+    ]
 
 
 def _best_offsets(problem: Problem) -> Array:
     """Scan both start angles for the fit with the least true error, then look closer."""
-    positions = problem.positions[:: 1 + len(problem.inputs) // _MOST_SCANNED_POSITIONS]
+    problem = problem.at(problem.inputs[:: 1 + len(problem.inputs) // _MOST_SCANNED_POSITIONS])
+    positions = problem.positions
     best = _ranked(problem, fit_equation(positions, offset_grid(_SCAN)))
+    if not len(best):
+        raise singular()
     around = (offset_grid(12) - np.pi / 2) * 3 / _SCAN
     for _ in range(_CLOSER_LOOKS):
         centres = distinct(best, count=4, distance=0.2)[:, None, OFFSETS]
@@ -123,11 +138,17 @@ def _other_directions(problem: Problem) -> str:
     for direction in np.radians(np.arange(180.0)):
         with suppress(SingularError):
             found.extend(dyad.from_crank_direction(positions, direction))
-    shapes = _finite(floats(found).reshape(-1, 6))
-    shapes = shapes[abs(problem.errors(shapes)).max(axis=1) < 1e-6]
+    shapes = floats(found).reshape(-1, 6)
     try:
         best = _sound(problem, _ranked(problem, shapes)[:8], "dyad")[0]
     except (NoDesignError, SingularError):
         return "No other direction of the crank vector, in steps of 1 deg, gives a sound linkage."
     direction = math.degrees(best.linkage.input_offset + positions[0, 0]) % 360
-    return f"A crank vector at {direction:.0f} deg gives a sound linkage for the same rotations."
+    advice = f"A crank vector at {direction:.0f} deg gives a sound linkage for the same rotations"
+    if not best.warnings:
+        return f"{advice}."
+    low, high = np.degrees(best.transmission)
+    return (
+        f"{advice}, but outside the limits: its link ratio is {link_ratio(best.linkage):.1f} and "
+        f"its transmission angle {low:.1f} to {high:.1f} deg."
+    )

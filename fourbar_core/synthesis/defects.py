@@ -5,13 +5,16 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fourbar_core.arrays import TURN, Array, floats, wrap
 from fourbar_core.assembly import Assembly
 from fourbar_core.errors import ChangePointError, DefectError, UnreachableError
 from fourbar_core.linkage import Linkage
+from fourbar_core.parts import Branch
 
 _ADVICE = "Try free start angles, other angles or ranges, or the minimax method."
+_OTHER: dict[Branch, Branch] = {"open": "crossed", "crossed": "open"}
 _SAME_OUTPUT = 1e-6
 # A position belongs to the other branch if that one comes this many times nearer to it.
 _NEARER = 4.0
@@ -19,9 +22,9 @@ _NEARER = 4.0
 
 def misses(linkage: Linkage, positions: Array) -> tuple[Array, Array]:
     """Return by how much its own branch and the nearest other miss each (input, output) row."""
-    variants = [replace(linkage, branch="crossed" if linkage.branch == "open" else "open")]
+    variants = [replace(linkage, branch=_OTHER[linkage.branch])]
     for dyad in linkage.dyads:
-        flipped = replace(dyad, branch="crossed" if dyad.branch == "open" else "open")
+        flipped = replace(dyad, branch=_OTHER[dyad.branch])
         variants.append(
             replace(linkage, dyads=tuple(flipped if d is dyad else d for d in linkage.dyads))
         )
@@ -29,10 +32,15 @@ def misses(linkage: Linkage, positions: Array) -> tuple[Array, Array]:
     return _miss(linkage, positions), others
 
 
+def strays(own: Array, other: Array) -> NDArray[np.bool_]:
+    """Return which positions belong to the other branch, given by how much each branch misses."""
+    return (own > _SAME_OUTPUT) & (_NEARER * other < own)
+
+
 def require_one_branch(linkage: Linkage, positions: Array) -> None:
     """Raise a branch defect if some position is met only on another branch."""
     own, other = misses(linkage, positions)
-    stray = (own > _SAME_OUTPUT) & (_NEARER * other < own)
+    stray = strays(own, other)
     if not stray.any():
         return
     index = int(stray.argmax())

@@ -8,7 +8,7 @@ import numpy as np
 from fourbar_core.analysis import transmission_range
 from fourbar_core.arrays import Array
 from fourbar_core.linkage import Linkage
-from fourbar_core.synthesis.defects import misses, require_motion, require_one_branch
+from fourbar_core.synthesis.defects import misses, require_motion, require_one_branch, strays
 from fourbar_core.synthesis.limits import Limits
 from fourbar_core.task import Task, largest_error
 
@@ -49,7 +49,7 @@ def verify(linkage: Linkage, task: Task, *, limits: Limits = DEFAULT_LIMITS) -> 
     inputs = np.linspace(*task.input_range, 33)
     own, other = misses(linkage, np.column_stack([inputs, task.desired(inputs)]))
     hints = ("The other branch follows the task far better; check which one is meant.",)
-    warnings = design.warnings + (hints if 4 * other.max() < own.max() else ())
+    warnings = design.warnings + (hints if strays(own.max(), other.max()) else ())
     return replace(design, warnings=warnings, precision_inputs=())
 
 

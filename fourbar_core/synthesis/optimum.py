@@ -1,6 +1,6 @@
 """The shapes with the least true error within the limits, by minimax or by least squares."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,8 @@ from fourbar_core.task import Task
 
 _COARSE, _MEDIUM, _DENSE = 15, 33, 2001
 _EXCHANGES = 5
-_ITERATIONS = 100
+# With the start angles held, a start that has not settled early is crawling along a poor valley.
+_ITERATIONS, _HELD_ITERATIONS = 100, 25
 # A start this many times worse than the best optimum so far does not catch up with it.
 _HOPELESS = 3.0
 # Limits are tightened by this much, so that the solver's tolerance cannot break the real ones.
@@ -72,7 +73,7 @@ def minimax_problem(problem: Problem) -> Problem:
     return problem.at(sample_inputs(problem.task, _MEDIUM))
 
 
-def level_peaks(problem: Problem, shape: Array, free: Sequence[int]) -> tuple[Array, float]:
+def level_peaks(problem: Problem, shape: Array, free: list[int]) -> tuple[Array, float]:
     """Return the minimax shape nearby and its error: add the peaks missed, and solve again."""
     dense = sample_inputs(problem.task, _DENSE)
     peaks, error = _peaks(problem, shape, dense)
@@ -100,7 +101,7 @@ def _peaks(problem: Problem, shape: Array, dense: Array) -> tuple[Array, float]:
     return inputs(places), -float(depths.min())
 
 
-def _least_maximum(problem: Problem, start: Array, free: Sequence[int]) -> Array:
+def _least_maximum(problem: Problem, start: Array, free: list[int]) -> Array:
     """Minimise t subject to -t <= error <= t at every sample."""
 
     def bands(errors: Array, slopes: Array) -> tuple[Array, Array]:
@@ -109,7 +110,7 @@ def _least_maximum(problem: Problem, start: Array, free: Sequence[int]) -> Array
     return _least_bound(problem, start, free, bands)
 
 
-def _least_squares(problem: Problem, start: Array, free: Sequence[int]) -> Array:
+def _least_squares(problem: Problem, start: Array, free: list[int]) -> Array:
     """Minimise t subject to root-mean-square error <= t."""
 
     def rms(errors: Array, slopes: Array) -> tuple[Array, Array]:
@@ -122,7 +123,7 @@ def _least_squares(problem: Problem, start: Array, free: Sequence[int]) -> Array
 def _least_bound(
     problem: Problem,
     start: Array,
-    free: Sequence[int],
+    free: list[int],
     measures: Callable[[Array, Array], tuple[Array, Array]],
 ) -> Array:
     """Lower a bound on some measures of the errors by SLSQP; return the best feasible shape met."""
@@ -150,19 +151,20 @@ def _least_bound(
 
     low, high = problem.log_bounds
     bounds = [(low - 1, high + 1) if index in LENGTHS else (-np.inf, np.inf) for index in free]
-    options: Any = {"maxiter": _ITERATIONS, "ftol": 1e-8}
-    inequality: Any = {
-        "type": "ineq",
-        "fun": lambda point: constraints(point)[0],
-        "jac": lambda point: constraints(point)[1],
+    iterations = _HELD_ITERATIONS if free == LENGTHS else _ITERATIONS
+    settings: dict[str, Any] = {
+        "jac": lambda point: np.eye(len(point))[-1],
+        "bounds": [*bounds, (0.0, np.inf)],
+        "constraints": {
+            "type": "ineq",
+            "fun": lambda point: constraints(point)[0],
+            "jac": lambda point: constraints(point)[1],
+        },
+        "options": {"maxiter": iterations, "ftol": 1e-8},
     }
-    minimize(
-        lambda point: point[-1],
-        np.append(start[free], 1.0),
-        jac=lambda point: floats(np.eye(len(point))[-1]),
-        method="SLSQP",
-        bounds=[*bounds, (0.0, np.inf)],
-        constraints=inequality,
-        options=options,
-    )
+    minimize(_bound, floats([*start[free], 1.0]), method="SLSQP", **settings)
     return best[1].copy()
+
+
+def _bound(point: Array) -> float:
+    return float(point[-1])

@@ -31,7 +31,8 @@ def exact_shapes(positions: Array) -> Array:
 
 def real_roots(coefficients: Array) -> Array:
     """Return the real roots of a polynomial given lowest power first, double ones included."""
-    roots = polynomial.polyroots(coefficients)
+    # A leading term that is only rounding would put one root near infinity and spoil the others.
+    roots = polynomial.polyroots(polynomial.polytrim(coefficients, 1e-9 * abs(coefficients).max()))
     return floats(roots.real[abs(roots.imag) < 1e-7 * (1 + abs(roots))])
 
 

@@ -34,16 +34,20 @@ def round_lengths(
     output over a turn. Start angles that a method chose are chosen again. The limits bind if
     the design met them. The result's `unrounded` shows what the rounding cost.
     """
-    if not 0 < step < math.inf:
-        raise DefinitionError("The rounding step must be a finite length above zero.")
     original = design.linkage
+    shortest = min(original.lengths.values())
+    if not 1e-9 * shortest < step <= shortest:
+        raise DefinitionError(
+            "The rounding step must be above zero and no longer than the shortest link, "
+            f"{1000 * shortest:.3f} mm."
+        )
     if original.dyads:
         raise DefinitionError("Only a four-bar is rounded; for a six-bar use a grid search.")
     binding = _NO_LIMITS if limits.breaches(original, design.transmission) else limits
     target = task or _own_motion(original)
     if task is None:
         binding = replace(binding, grashof=grashof(original).name)
-    ground = _multiple(max(round(original.ground / step), 1), step)
+    ground = _multiple(round(original.ground / step), step)
     problem = Problem(target, ground, binding, sample_inputs(target, _SAMPLES))
     shape = to_shape(original)
     chosen = design.method != "existing"

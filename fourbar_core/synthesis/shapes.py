@@ -52,6 +52,11 @@ def to_shape(linkage: Linkage) -> Array:
     return floats([*lengths, linkage.input_offset, linkage.output_offset, linkage.loops[0].side])
 
 
+def mirrored(shapes: Array) -> Array:
+    """Return the same shapes on their other branch."""
+    return shapes * np.where(np.arange(SIDE + 1) == SIDE, -1.0, 1.0)
+
+
 def distinct(shapes: Array, *, count: int, distance: float) -> Array:
     """Return up to `count` shapes in order, passing over any that is near an earlier one."""
     chosen: list[Array] = []

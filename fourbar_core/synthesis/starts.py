@@ -12,8 +12,8 @@ from fourbar_core.synthesis.shapes import (
     OFFSETS,
     OUTPUT_OFFSET,
     ROCKER,
-    SIDE,
     distinct,
+    mirrored,
     shapes_through,
 )
 
@@ -21,7 +21,7 @@ from fourbar_core.synthesis.shapes import (
 _GOLDEN = 1.1673039782614187
 # What breaking a limit by one unit costs, in radians of error: little while shapes still have
 # far to go, and much when they are ranked for the last time.
-_MILD, _STRICT = 1.0, 10.0
+_MILD, STRICT = 1.0, 10.0
 _LONGEST_STEP = 0.7
 
 
@@ -42,13 +42,16 @@ def find_starts(problem: Problem, *, free_start_angles: bool) -> Array:
         [distinct(_ranked(problem, pool)[: 12 * n], count=n, distance=0.4) for pool, n in pools]
     )
     free = 5 if free_start_angles else 3
+    # The mild penalty can tempt a shape out of a small allowed region, so the best stay as well.
+    unmoved = shapes[problem.shortfall(shapes) == 0][: kept // 8]
     shapes = _descend(problem, shapes, free, steps, power=1)
     shapes = distinct(_ranked(problem, shapes), count=kept // 2, distance=0.05)
+    shapes = np.concatenate([shapes, unmoved])
     return _ranked(problem, _descend(problem, shapes, free, steps, power=4))
 
 
 def _ranked(problem: Problem, shapes: Array) -> Array:
-    cost = abs(problem.errors(shapes)).max(axis=1) + _STRICT * problem.shortfall(shapes)
+    cost = abs(problem.errors(shapes)).max(axis=1) + STRICT * problem.shortfall(shapes)
     return shapes[np.argsort(cost, kind="stable")]
 
 
@@ -61,9 +64,7 @@ def _scatter(problem: Problem, count: int, free_start_angles: bool) -> Array:
     shapes = shapes_through(problem.positions, crank, rocker)
     shapes[:, OFFSETS] = offsets
     shapes[:, COUPLER] = np.clip(_allowed_coupler(problem, shapes), low, high)
-    mirrored = shapes.copy()
-    mirrored[:, SIDE] *= -1
-    shapes = np.concatenate([shapes, mirrored])
+    shapes = np.concatenate([shapes, mirrored(shapes)])
     if free_start_angles:
         shapes[:, OUTPUT_OFFSET] += np.angle(np.exp(1j * problem.errors(shapes)).sum(axis=1))
     return shapes
@@ -109,7 +110,7 @@ def _quadratic(
     errors, slopes = problem.errors_and_slopes(shapes)
     margins, margin_slopes = problem.margins(shapes)
     squares = errors * errors + 1e-60
-    price = (_MILD if power == 1 else _STRICT) ** 2
+    price = (_MILD if power == 1 else STRICT) ** 2
     norm = np.mean(squares**power, axis=1) ** (1 / power)
     weights = np.hstack(
         [(squares / norm[:, None]) ** (power - 1) / errors.shape[1], price * (margins < 0)]
