@@ -207,10 +207,13 @@ def _other_notes(
 ) -> list[str]:
     stated, model = residuals.allowances, explanation.model
     notes = []
-    if explanation.rivals:
-        names = [*explanation.faults, *explanation.rivals]
-        suspects = listing([name.removeprefix("size ") for name in names])
-        notes.append(f"Something is out of tolerance, but it could be any of: {suspects}.")
+    for fault, rivals in explanation.rivals.items():
+        if rivals:
+            suspects = listing([name.removeprefix("size ") for name in (fault, *rivals)])
+            notes.append(
+                f"One of {suspects} is out of tolerance, but this run cannot say which; the values "
+                "put it down to the first."
+            )
     if systematic := math.hypot(stated.input.systematic, stated.output.systematic):
         notes.append(
             f"The instruments' systematic error of {degrees(systematic)} does not average away: "

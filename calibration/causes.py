@@ -54,10 +54,10 @@ def find_causes(
 
 
 def _faults(explanation: Explanation, band: float, *, least: float) -> list[Cause]:
-    """The fitted faults by the size of their effect, then those that would fit as well."""
+    """The fitted faults by the size of their effect, each followed by any that would fit as well."""
 
     def effect(name: str) -> float:
-        return explanation.effect(*(explanation.sizes if name == ALL_SIZES else (name,)))
+        return explanation.effect(*(explanation.model.size_names if name == ALL_SIZES else (name,)))
 
     # A lag that is tiny by any usual measure can still be what breaks a narrow band.
     lags = [name for name in LAGS if effect(name) > band / 2]
@@ -68,15 +68,24 @@ def _faults(explanation: Explanation, band: float, *, least: float) -> list[Caus
             finding, remedy = _describe(explanation, name, explanation.posterior)
             sentence = f"{finding}, which accounts for {degrees(effect(name))} RMS."
             causes.append(Cause(sentence[0].upper() + sentence[1:], remedy))
-    for name, rival in list(explanation.rivals.items())[: _MOST_RIVALS if causes else 0]:
-        finding, remedy = _describe(explanation, name, rival)
-        causes.append(Cause(f"Or {finding}: this run cannot tell the two apart.", remedy))
+            causes += _rivals(explanation, name)
     return causes
+
+
+def _rivals(explanation: Explanation, fault: str) -> list[Cause]:
+    rivals = list(explanation.rivals.get(fault, {}).items())[:_MOST_RIVALS]
+    described = (_describe(explanation, name, fit) for name, fit in rivals)
+    return [
+        Cause(f"Or {finding}: this run cannot tell the two apart.", remedy)
+        for finding, remedy in described
+    ]
 
 
 def _describe(explanation: Explanation, name: str, fit: Posterior) -> tuple[str, str]:
     if name == ALL_SIZES:
-        largest = sorted(explanation.sizes, key=lambda size: -abs(explanation.value(size, fit)))
+        largest = sorted(
+            explanation.model.size_names, key=lambda size: -abs(explanation.value(size, fit))
+        )
         names = [size.removeprefix("size ") for size in largest[:2]]
         return f"several lengths differ from the drawing, most of all {listing(names)}", _MEASURE
     if name in ENCODERS:

@@ -6,20 +6,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from calibration.closure import check_closure, check_jumps
 from calibration.encoder import EncoderCalibration, EncoderFit
 from calibration.errors import CalibrationError, require_not_negative, require_positive
 from calibration.harmonics import fit_least_absolute, harmonic_columns
-from calibration.scatter import Mask, group_means, renumber, rms, robust_sigma, thin
+from calibration.scatter import Mask, group_means, rms, robust_sigma, thin
 from calibration.stations import SweepModel, fit_sweep, folds_of_rows
-from calibration.sweep import Sweep, check_coverage, read_sweep
+from calibration.sweep import Sweep, check_coverage, gaps, read_sweep
 from fourbar_core.arrays import TURN, Array, floats
 
 _STEPPER_SMOOTH_ERROR = math.radians(0.02)
 _OUTLIER_SIGMAS = 6.0
 _SMALLEST_OUTLIER = math.radians(0.01)
 _MOST_OUTLIERS = 0.2
-_WORST_CLOSURE = math.radians(0.4)
 _SUSPECT_HYSTERESIS = math.radians(1.0)
+_DENSE = 90
 _NODES = np.linspace(0.0, TURN, 8193)
 
 
@@ -48,15 +49,18 @@ def calibrate_encoder(
     sweep = read_sweep(counts, reference, stroke, counts_per_turn)
     model, kept, error = _fit_without_outliers(sweep, steps_per_turn)
     rough, smooth = _leftover(model)
+    repeated = _scatter_of_repeats(sweep, model, kept)
+    # Rounding that keeps step with the sweep looks like a harmonic, and is fitted as one.
+    rounding = math.sqrt(max(sweep.resolution**2 / 12 - (repeated or 0.0) ** 2 - rough**2, 0.0))
     calibration = EncoderCalibration(
         counts_per_turn=counts_per_turn,
         direction=sweep.direction,
         zero=_zero(sweep, model),
         harmonics=tuple((float(a), float(b)) for a, b in model.harmonics.reshape(-1, 2)),
         hysteresis=sweep.direction * model.stroke_gap + 0.0,
-        noise=_noise(sweep, model, kept, rough),
+        noise=rough if repeated is None else repeated,
         held_out_rms=rms(error[kept]),
-        uncertainty=math.hypot(_fit_uncertainty(model), smooth, reference_uncertainty),
+        uncertainty=math.hypot(_fit_uncertainty(model), smooth, rounding, reference_uncertainty),
     )
     raw_error = -sweep.direction * (sweep.correction - sweep.correction[kept].mean())
     return EncoderFit(
@@ -81,7 +85,8 @@ def _fit_without_outliers(sweep: Sweep, steps: int | None) -> tuple[SweepModel, 
         kept = keep
         model = fit_sweep(sweep, kept, steps)
         if attempt == 0:
-            _check_closure(sweep, model, kept)
+            check_closure(sweep, model, kept)
+            check_jumps(model.stations)
         error = _held_out_error(sweep, model)
         keep = abs(error) <= max(_OUTLIER_SIGMAS * robust_sigma(error[kept]), least)
         # A few points predict one another too poorly for a miss to condemn one of them.
@@ -127,25 +132,6 @@ def _held_out_error(sweep: Sweep, model: SweepModel) -> Array:
     return sweep.direction * error
 
 
-def _check_closure(sweep: Sweep, model: SweepModel, kept: Mask) -> None:
-    """Refuse an error that grows steadily, which a long series would pass off as periodic."""
-    if model.stations.reference.size < 12:
-        return
-    for turns in (sweep.counts / sweep.counts_per_turn, sweep.reference / TURN):
-        ramp = group_means(model.stations.of_row, turns[kept])
-        series, closure = model.with_ramp(ramp)
-        # Rows of several turns share a station, so a drift shows between them as well.
-        within = turns[kept] - ramp[model.stations.of_row]
-        drifts = series.score < model.series.score / 3
-        if rms(within) > 0.25:
-            closure, drifts = float(within @ sweep.correction[kept] / (within @ within)), True
-        if drifts and abs(closure) > max(_WORST_CLOSURE, sweep.resolution):
-            raise sweep.mismatch(
-                f"At {sweep.counts_per_turn} counts per turn the readings miss a full turn of the "
-                f"reference by {math.degrees(abs(closure)):.1f} deg."
-            )
-
-
 def _zero(sweep: Sweep, model: SweepModel) -> float:
     """The reading at which the fitted reference is zero."""
     target = sweep.offset - model.series.coefficients[0]
@@ -164,8 +150,11 @@ def _leftover(model: SweepModel) -> tuple[float, float]:
     residual = model.series.residual
     size = residual.size
     variance = residual @ residual / max(size - model.series.coefficients.size, 1)
+    if gaps(model.stations.reference).size < _DENSE:
+        # Between so few points, noise cannot be told from harmonics too high to resolve.
+        return math.sqrt(variance), math.sqrt(variance)
     # Means over four full steps hold a known share of the rough part and all of the smooth.
-    arc = renumber(np.arange(size) * max(min(50, size // 8), 1) // size)
+    arc = np.arange(size) * min(50, size // 8) // size
     within = residual - group_means(arc, residual)[arc]
     rough = min(within @ within / (size - arc[-1] - 1), variance)
     return math.sqrt(rough), math.sqrt(variance - rough)
@@ -179,12 +168,12 @@ def _fit_uncertainty(model: SweepModel) -> float:
     return math.sqrt(model.series.score * share)
 
 
-def _noise(sweep: Sweep, model: SweepModel, kept: Mask, rough: float) -> float:
-    """The scatter of repeated readings, or failing that the scatter between neighbours."""
+def _scatter_of_repeats(sweep: Sweep, model: SweepModel, kept: Mask) -> float | None:
+    """The standard deviation of readings taken at one position, if enough were repeated."""
     stations = model.stations
     repeats = stations.of_row.size - stations.reference.size
     if repeats < stations.reference.size / 2:
-        return rough
+        return None
     deviations = sweep.correction[kept] - stations.correction[stations.of_row]
     return math.sqrt(deviations @ deviations / repeats)
 

@@ -10,7 +10,7 @@ from calibration.cells import Cells, average
 from calibration.harmonics import harmonic_columns
 from calibration.prediction import derivatives, predict, raw_output, within_reach
 from calibration.residuals import Residuals
-from calibration.scatter import Indices, thin
+from calibration.scatter import Indices, Mask, carry_forward, thin
 from fourbar_core.arrays import Array, floats, wrap
 from fourbar_core.linkage import Linkage
 
@@ -25,6 +25,9 @@ _MOST_SAMPLES = 100_000
 # So near a lock, a slightly different linkage does not close at all.
 _LOCK_MARGIN = math.radians(0.25)
 _LEAST_ERROR = 1e-7
+_FEWEST_CLEAR = 8
+# Noise hides a reversal until the input has come back by about this much.
+_UNSEEN_REVERSAL = math.radians(0.2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,16 +66,16 @@ class ErrorModel:
     weight: Array
 
     @classmethod
-    def of(cls, residuals: Residuals, *, backlash: float = 0.0) -> "ErrorModel":
+    def of(cls, residuals: Residuals, *, backlash: float) -> "ErrorModel":
         """Group the samples by input, side and speed, leaving out those within the backlash."""
         side = np.sign(residuals.response.slope(residuals.input)).astype(np.int8)
-        side *= residuals.stroke
+        side = carry_forward(side * residuals.stroke * ~residuals.outlier)
         rows = np.flatnonzero(~residuals.outlier)
         rows = rows[thin(rows.size, _MOST_SAMPLES)]
         reversals = np.flatnonzero(np.diff(side)) + 1
         if backlash and reversals.size:
-            clear = _travel_to_reversal(residuals, rows, reversals) > 1.5 * abs(backlash)
-            rows = rows[clear] if clear.mean() > 0.5 else rows
+            clear = rows[_clear_of_play(residuals, rows, reversals, backlash)]
+            rows = clear if clear.size >= _FEWEST_CLEAR else rows
         speed = abs(residuals.speed[rows])
         fast = speed > 0.6 * np.quantile(speed, 0.95)
         keys = 4 * residuals.bin[rows].astype(np.intp) + 2 * (residuals.stroke[rows] < 0) + fast
@@ -85,7 +88,12 @@ class ErrorModel:
     def names(self) -> tuple[str, ...]:
         """The name of each parameter; an encoder's name stands for all of its harmonics."""
         harmonics = (name for name in ENCODERS for _ in _SPECTRUM)
-        return (*(f"size {name}" for name in self.linkage.dimensions), *ZEROS, *LAGS, *harmonics)
+        return (*self.size_names, *ZEROS, *LAGS, *harmonics)
+
+    @cached_property
+    def size_names(self) -> tuple[str, ...]:
+        """The dimensions' names, marked so that a link called "delay" stays a link."""
+        return tuple(f"size {name}" for name in self.linkage.dimensions)
 
     @cached_property
     def sizes(self) -> Array:
@@ -171,10 +179,12 @@ class ErrorModel:
         return np.column_stack([*lags, -cells.slope[:, np.newaxis] * on_input, on_output])
 
 
-def _travel_to_reversal(residuals: Residuals, rows: Indices, reversals: Indices) -> Array:
-    """How far the output is from where it last turned back, or next will."""
+def _clear_of_play(residuals: Residuals, rows: Indices, reversals: Indices, play: float) -> Mask:
+    """Which rows come after the play of the last reversal has been taken up."""
     turns = np.concatenate([[0], reversals, [residuals.input.size - 1]])
     at_turns = predict(residuals.linkage, residuals.input[turns])
     outputs = predict(residuals.linkage, residuals.input[rows])
     last = np.searchsorted(reversals, rows, side="right")
-    return np.minimum(abs(wrap(outputs - at_turns[last])), abs(wrap(outputs - at_turns[last + 1])))
+    since, until = (abs(wrap(outputs - at_turns[turn])) for turn in (last, last + 1))
+    clear = since >= min(1.5 * play, float(np.quantile(since, 0.6)))
+    return clear & (until >= min(play, _UNSEEN_REVERSAL, float(np.quantile(until, 0.2))))

@@ -38,19 +38,23 @@ class Explanation:
     posterior: Posterior
     #: The prior spread of each parameter in that fit.
     spread: Array
-    #: Other faults that would do about as well as the first, with their fits.
-    rivals: Mapping[str, Posterior]
+    #: For a fault that the run cannot tell from others, those others with their fits.
+    rivals: Mapping[str, Mapping[str, Posterior]]
     #: How many times their noise the cells scatter about even the freest fit; at least 1.
     misfit: float
+    zeros_fitted: bool
 
     def value(self, name: str, posterior: Posterior | None = None) -> float:
         """Return one parameter, of this fit or a rival's."""
         return float((posterior or self.posterior).values[self.model.names.index(name)])
 
-    def effect(self, *names: str, posterior: Posterior | None = None) -> float:
+    def effect(self, *names: str) -> float:
         """Return the RMS residual that some parameters cause, over the samples."""
+        if self.zeros_fitted and set(names) & set(self.model.size_names):
+            # What the fitted zeros hid of a length error is not in the residual.
+            names = (*names, *ZEROS)
         chosen = np.isin(self.model.names, names)
-        values = (posterior or self.posterior).values
+        values = self.posterior.values
         without = np.where(chosen, 0.0, values)
         effect = self.model.residual(values) - self.model.residual(without)
         # Without them the linkage may not close; then take them alone instead.
@@ -66,12 +70,7 @@ class Explanation:
     @property
     def simple(self) -> bool:
         """Whether it needs at most two faults, each a single number."""
-        return len(self.faults) <= 2 and not {ALL_SIZES, *ENCODERS} & {*self.faults}
-
-    @property
-    def sizes(self) -> tuple[str, ...]:
-        """The names of the parameters that are dimensions."""
-        return self.model.names[: self.model.sizes.size]
+        return _simple(self.faults)
 
     def _over_samples(self, values: Array) -> float:
         count = self.model.cells.count
@@ -79,46 +78,100 @@ class Explanation:
 
 
 def explain(residuals: Residuals) -> Explanation:
-    """Free one fault at a time, the one that the data favour most, while any is convincing."""
-    model = ErrorModel.of(residuals)
+    """Find the fewest faults that account for the run."""
+    # Travel within the play would bias its size, so at first only late in each stroke is used.
+    model = ErrorModel.of(residuals, backlash=math.inf)
     stated, faulty = _spreads(model, residuals)
+    play = abs(float(model.fit(faulty).values[model.names.index("backlash")]))
+    model = ErrorModel.of(residuals, backlash=play)
     freest = model.fit(faulty)
-    backlash = float(freest.values[model.names.index("backlash")])
-    if abs(backlash) > _USUAL_BACKLASH / 2:
-        model = ErrorModel.of(residuals, backlash=backlash)
-        freest = model.fit(faulty)
     misfit = math.sqrt(max(freest.chi_squared / freest.freedom, 1.0)) if freest.freedom > 3 else 1.0
-    model = replace(model, weight=model.weight / misfit)
-    sizes = model.names[: model.sizes.size]
+    search = _Search(replace(model, weight=model.weight / misfit), stated, faulty)
+    found = search.prune(search.grow(least_cost=freest.chi_squared / misfit**2))
+    if not _simple(found.faults):
+        # An encoder's error can mimic anything, so adding one fault at a time may be led astray.
+        rigid = (*model.size_names, *ZEROS, *LAGS)
+        found = max(found, search.prune(search.attempt(rigid)), key=lambda each: each.score)
+    return Explanation(
+        model=search.model,
+        faults=found.faults,
+        posterior=found.posterior,
+        spread=search.spread(found.faults),
+        rivals={
+            name: search.rivals(found, name) for name in found.faults if len(found.faults) <= 2
+        },
+        misfit=misfit,
+        zeros_fitted=residuals.allowances.zeros_fitted,
+    )
 
-    def spread(faults: tuple[str, ...]) -> Array:
-        freed = (*faults, *sizes) if ALL_SIZES in faults else faults
-        return np.where(np.isin(model.names, freed), faulty, stated)
 
-    faults: tuple[str, ...] = ()
-    rivals: dict[str, Posterior] = {}
-    best = model.fit(stated)
-    for _ in range(_MOST_FAULTS):
-        # No prior can lower the cost by more than there is of it above the freest fit's.
-        if best.cost - freest.chi_squared / misfit**2 < 2 * _CONVINCING:
-            break
-        suspects = [name for name in (*dict.fromkeys(model.names), ALL_SIZES) if name not in faults]
-        trials = {name: model.fit(spread((*faults, name)), best.values) for name in suspects}
-        first, *others = sorted(trials, key=lambda name: -trials[name].evidence)
-        if trials[first].evidence < best.evidence + _CONVINCING:
-            break
-        faults, best = (*faults, first), trials[first]
-        if first not in LAGS and not rivals:
-            close = best.evidence - _CONVINCING
-            rivals = {name: trials[name] for name in others if trials[name].evidence > close}
-    # An early choice may have stood in for faults that were found later.
-    for name in faults[:-1]:
-        fewer = tuple(fault for fault in faults if fault != name)
-        trial = model.fit(spread(fewer))
-        if trial.evidence > best.evidence - _CONVINCING:
-            faults, best, rivals = fewer, trial, {}
-    rivals = {name: rival for name, rival in rivals.items() if name not in faults}
-    return Explanation(model, faults, best, spread(faults), rivals, misfit)
+def _simple(faults: tuple[str, ...]) -> bool:
+    return len(faults) <= 2 and not {ALL_SIZES, *ENCODERS} & {*faults}
+
+
+@dataclass(frozen=True, eq=False)
+class _Hypothesis:
+    faults: tuple[str, ...]
+    posterior: Posterior
+
+    @property
+    def score(self) -> float:
+        return self.posterior.evidence - _CONVINCING * len(self.faults)
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """Stepwise selection of faults by Bayesian evidence."""
+
+    model: ErrorModel
+    stated: Array
+    faulty: Array
+
+    def spread(self, faults: tuple[str, ...]) -> Array:
+        freed = (*faults, *self.model.size_names) if ALL_SIZES in faults else faults
+        return np.where(np.isin(self.model.names, freed), self.faulty, self.stated)
+
+    def attempt(self, faults: tuple[str, ...], start: Array | None = None) -> _Hypothesis:
+        return _Hypothesis(faults, self.model.fit(self.spread(faults), start))
+
+    def additions(self, faults: tuple[str, ...], start: Array | None) -> list[_Hypothesis]:
+        """Try each further fault, and list the results from the best."""
+        suspects = (*dict.fromkeys(self.model.names), ALL_SIZES)
+        trials = [self.attempt((*faults, name), start) for name in suspects if name not in faults]
+        return sorted(trials, key=lambda trial: -trial.score)
+
+    def grow(self, least_cost: float) -> _Hypothesis:
+        """Add the fault that the data favour most, for as long as one is convincing."""
+        best = self.attempt(())
+        for _ in range(_MOST_FAULTS):
+            # No fault can gain more than the cost that lies above the freest fit's.
+            if best.posterior.cost < least_cost + 2 * _CONVINCING:
+                break
+            first = self.additions(best.faults, best.posterior.values)[0]
+            if first.score < best.score:
+                break
+            best = first
+        return best
+
+    def rivals(self, best: _Hypothesis, fault: str) -> dict[str, Posterior]:
+        """Find the faults that would do about as well in the place of one."""
+        others = tuple(name for name in best.faults if name != fault)
+        return {
+            trial.faults[-1]: trial.posterior
+            for trial in self.additions(others, None)
+            if trial.faults[-1] not in (fault, ALL_SIZES) and trial.score > best.score - _CONVINCING
+        }
+
+    def prune(self, best: _Hypothesis) -> _Hypothesis:
+        """Drop the faults that the others make needless."""
+        while len(best.faults) > 1:
+            fewer = (tuple(name for name in best.faults if name != out) for out in best.faults)
+            trials = [self.attempt(faults, best.posterior.values) for faults in fewer]
+            first = max(trials, key=lambda trial: trial.score)
+            if first.score < best.score:
+                break
+            best = first
+        return best
 
 
 def _spreads(model: ErrorModel, residuals: Residuals) -> tuple[Array, Array]:

@@ -67,7 +67,7 @@ class Instrument:
         """An encoder known only by its type. `noise` is half a count unless given.
 
         `zero` is how well the known pose was set. The encoder's error at that pose shifts every
-        later angle, so it counts in the zero as well.
+        later angle, so it counts in the zero as well, and at its peak: one pose is no average.
         """
         require_positive(counts_per_turn=counts_per_turn)
         require_not_negative(typical_rms=typical_rms, zero=zero)
@@ -76,7 +76,7 @@ class Instrument:
             systematic=typical_rms,
             noise=resolution / 2 if noise is None else noise,
             resolution=resolution,
-            zero=math.hypot(zero, typical_rms),
+            zero=math.hypot(zero, math.sqrt(2) * typical_rms),
             delay=delay,
             delay_uncertainty=max(abs(delay) / 2, _LEAST_DELAY_UNCERTAINTY),
             kind="uncalibrated",

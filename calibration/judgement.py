@@ -121,7 +121,7 @@ def _too_coarse(
         target, name = peak, f"the predicted structural error of {degrees(peak)}"
     else:
         swing = float(np.ptp(outputs.predicted(banded.cells.input)))
-        target, name = swing / 4, f"an output that swings {degrees(swing)}"
+        target, name = min(swing, math.pi) / 4, f"an output that swings {degrees(swing)}"
     if uncertainty <= target:
         return None
     stated = residuals.allowances

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -61,17 +62,24 @@ class SweepModel:
         columns = slice(1 + self.two_way, self.fixed.shape[1])
         return self.fixed[:, columns] @ self.series.coefficients[columns]
 
-    def with_ramp(self, ramp: Array) -> tuple[SeriesFit, float]:
-        """Refit with one more column, and return that column's coefficient too."""
+    def closure(self, turns: Array) -> float:
+        """The error gained in each turn of a ramp, or zero unless it is beyond doubt.
+
+        The series is kept short here, since a long one can pass a ramp off as periodic.
+        """
         stations = self.stations
-        series = fit_series(
-            np.column_stack([self.fixed, ramp - ramp.mean()]),
-            stations.reading,
-            stations.correction,
+        fit = partial(
+            fit_series,
+            angles=stations.reading,
+            values=stations.correction,
             folds=stations.fold,
-            highest=max(min(self.highest - 1, 8), 1),
+            highest=min(self.highest - 1, 6),
         )
-        return series, float(series.coefficients[self.fixed.shape[1]])
+        periodic, ramped = fit(self.fixed), fit(np.column_stack([self.fixed, turns - turns.mean()]))
+        column = self.fixed.shape[1]
+        closure = float(ramped.coefficients[column])
+        clear = closure**2 > 25 * ramped.score * ramped.covariance[column, column]
+        return closure if clear and ramped.score < 0.7 * periodic.score else 0.0
 
 
 def folds_of_rows(sweep: Sweep) -> Indices:
@@ -101,8 +109,9 @@ def fit_sweep(sweep: Sweep, kept: Mask, steps_per_turn: int | None) -> SweepMode
         )
         return SweepModel(stations, series, fixed, two_way, order)
 
-    positions = int(sweep.position.max()) + 1
-    steps = steps_per_turn or (positions if positions in _COARSE_MOTORS else _USUAL_MOTOR)
+    steps = steps_per_turn or _likely_steps(sweep, stations)
+    if steps is None:
+        return fit(plain, highest)
     # Where the pattern and a low harmonic look the same, the encoder is the likelier source.
     encoders = harmonic_columns(stations.reference, min(highest, 4 if steps_per_turn else 8))
     pattern = _step_pattern(stations.reference, steps, np.hstack([plain, encoders]))
@@ -129,6 +138,16 @@ def _average(sweep: Sweep, kept: Mask) -> Stations:
         stroke=sweep.stroke[any_row].astype(np.float64),
         fold=folds_of_rows(sweep)[any_row],
     )
+
+
+def _likely_steps(sweep: Sweep, stations: Stations) -> int | None:
+    """The full steps of the motor that may have made this sweep, if any may have."""
+    positions = int(sweep.position.max()) + 1
+    if positions in _COARSE_MOTORS:
+        return positions
+    microsteps = (stations.reference - stations.reference[0]) * (16 * _USUAL_MOTOR / TURN)
+    stepped = abs(microsteps - np.rint(microsteps)).max() < 0.1
+    return _USUAL_MOTOR if stepped or positions > _USUAL_MOTOR else None
 
 
 def _new_part(values: Array, columns: Array) -> float:

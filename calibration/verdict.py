@@ -1,24 +1,21 @@
 """Judge a measurement against the linkage that was meant to be built."""
 
-import math
-
 import numpy as np
 
 from calibration.alignment import Alignment, fit_alignment
 from calibration.band import Allowances
+from calibration.budget import split_error
 from calibration.causes import find_causes
 from calibration.cells import band_cells
-from calibration.comparison import Budget, Comparison
-from calibration.error_model import ENCODERS, ZEROS
-from calibration.faults import Explanation, explain
+from calibration.comparison import Comparison
+from calibration.faults import explain
 from calibration.instrument import Instrument
 from calibration.judgement import judge, seen_noise
 from calibration.measurement import Measurement
 from calibration.mixups import find_mixup
 from calibration.outputs import Outputs
 from calibration.residuals import Residuals, find_residuals
-from calibration.scatter import rms, thin
-from fourbar_core.arrays import Array, wrap
+from calibration.scatter import rms
 from fourbar_core.linkage import Linkage
 from fourbar_core.task import Task
 
@@ -65,7 +62,7 @@ def compare(
     sample = float(residuals.input[first]), float(measurement.output[first])
     outputs = Outputs.along(linkage, task, residuals.response.grid, sample)
     judgement = judge(residuals, banded, outputs)
-    causes = []
+    causes, mixup = [], None
     if judgement.verdict == "disagrees":
         mixup = find_mixup(linkage, measurement, allowances, explanation, input_range)
         causes = find_causes(residuals, banded, outputs, explanation, mixup)
@@ -74,7 +71,7 @@ def compare(
     remarks = _remarks(residuals, outputs, alignment)
     predicted = outputs.predicted(residuals.input)
     error = outputs.structural_error(residuals.input)
-    budget = _budget(residuals, explanation, outputs)
+    budget = split_error(residuals, outputs, None if mixup else explanation)
     return Comparison(
         verdict=judgement.verdict,
         summary=judgement.summary,
@@ -99,34 +96,6 @@ def compare(
         stroke=residuals.stroke,
         outlier=residuals.outlier,
     )
-
-
-def _budget(residuals: Residuals, explanation: Explanation, outputs: Outputs) -> Budget:
-    rows = thin(residuals.input.size, 100_000)
-    rows = rows[~residuals.outlier[rows]]
-    inputs, residual = residuals.input[rows], residuals.residual[rows]
-    inside = outputs.in_task(inputs)
-    inside |= not inside.any()
-    error = outputs.structural_error(inputs[inside])
-    uncertainty = residuals.allowances.systematic(residuals.response.slope(inputs))
-    # An encoder that errs by more than was stated is not accounted for by its uncertainty.
-    beyond_stated = explanation.effect(*(name for name in ENCODERS if name in explanation.faults))
-    return Budget(
-        total=rms(residual if error is None else wrap(residual[inside] + error)),
-        structural=None if error is None else rms(error),
-        build=explanation.effect(*explanation.sizes),
-        zeros=explanation.effect(*ZEROS),
-        backlash=explanation.effect("backlash"),
-        delay=explanation.effect("delay"),
-        encoder=rms(uncertainty),
-        left=math.hypot(explanation.unexplained, _within_cells(explanation), beyond_stated),
-    )
-
-
-def _within_cells(explanation: Explanation) -> float:
-    cells = explanation.model.cells
-    squares: Array = cells.scatter**2
-    return math.sqrt(np.average(squares, weights=cells.count))
 
 
 def _remarks(residuals: Residuals, outputs: Outputs, alignment: Alignment | None) -> list[str]:
