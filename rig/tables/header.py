@@ -33,7 +33,11 @@ def find_header(
         return (), ()
     best = max(
         candidates,
-        key=lambda n: (_recognised(candidates[n]), n < full[0], n if n < full[0] else -n),
+        key=lambda n: (
+            _recognised(candidates[n][: filled[-1] + 1]),
+            n < full[0],
+            n if n < full[0] else -n,
+        ),
     )
     names = candidates[best]
     below = min(number for number in lines if number > best)
@@ -44,6 +48,16 @@ def find_header(
     if len(upper) == len(names) and upper != names and _is_group_row(upper):
         return _stacked(upper, names), (best - 1, best)
     return tuple(names), (best,)
+
+
+def names_both_angles(line: str) -> bool:
+    """Whether a line is beyond doubt a header with an input and an output."""
+    cells = [cell.strip() for cell in re.split(r"[,;\t]", line[:2000])]
+    if any(re.search(r"(?<![\w.])\d", cell) for cell in cells):
+        return False
+    names = [name for name in map(parse_name, cells) if name.is_plain]
+    sure = [n for n in names if n.is_angle or not n.kinds & {"crank", "rocker"}]
+    return {"input", "output"} <= {name.role for name in sure}
 
 
 def header_cells(line: str, separator: str) -> list[str]:

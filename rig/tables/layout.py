@@ -20,7 +20,7 @@ from rig.tables.cells import (
     split_stamp,
     without_digits,
 )
-from rig.tables.header import find_header
+from rig.tables.header import find_header, names_both_angles
 from rig.tables.names import Name, parse_name
 from rig.tables.text import quoted
 
@@ -28,6 +28,7 @@ STAMP_COLUMN = 0
 
 _SEPARATORS = (LABELS, "\t", ";", "|", ",", SPACES)
 _OPENING_LINES = 300
+_MOST_SAMPLED_CHARACTERS = 100_000
 # A board resets when its port is opened, which leaves a few lines of the run before.
 _MOST_STALE_ROWS = 20
 
@@ -62,7 +63,7 @@ class Layout:
     """How the rows of a table look.
 
     `header_lines` are line numbers, and rows before `first_line` do not count. `tags` is the text
-    that every row carries, by position: its labels, or the fixed words of a headerless table.
+    that every row carries: its labels, or the fixed first word of a headerless table.
     """
 
     separator: str
@@ -72,7 +73,7 @@ class Layout:
     header: tuple[str, ...]
     header_lines: tuple[int, ...]
     first_line: int
-    tags: tuple[tuple[int, str], ...]
+    tags: tuple[str, ...]
 
     @cached_property
     def numeric(self) -> tuple[Column, ...]:
@@ -88,7 +89,7 @@ class Layout:
 def find_layout(block: str, separator: str | None, decimal: str | None) -> Layout | None:
     """Return the layout of the table that starts in this block, or None if it has no numbers."""
     stamped = {number: split_stamp(line) for number, line in _sample(block).items()}
-    lines = {number: line for number, (_, line) in stamped.items() if line}
+    lines = _without_preamble({number: line for number, (_, line) in stamped.items() if line})
     separators = [s for s in _SEPARATORS if s != decimal or '"' in block]
     trials = {s: _rows(lines, s) for s in ([separator] if separator else separators)}
     separator = max(trials, key=lambda s: _merit(trials[s], s))
@@ -103,7 +104,7 @@ def find_layout(block: str, separator: str | None, decimal: str | None) -> Layou
     titles, tags = header, () if header else _fixed_words(rows)
     if separator == LABELS:
         titles = Counter(tuple(split_labelled(lines[n])[0]) for n in rows).most_common(1)[0][0]
-        tags = tuple(enumerate(map(without_digits, titles)))
+        tags = tuple(map(without_digits, titles))
     cells = list(zip_longest(*rows.values(), fillvalue=""))
     columns = tuple(
         _column(number, title or "", column or (), separator)
@@ -124,14 +125,32 @@ def find_layout(block: str, separator: str | None, decimal: str | None) -> Layou
 
 
 def _sample(block: str) -> dict[int, str]:
-    """Return the opening lines, and short runs from the rest, by line number."""
+    """Return the opening lines, short runs from the rest, and each new form of line, by number."""
     lines = block.split("\n")
     stride = max(10, len(lines) // 30)
-    return {
-        index + 1: line
-        for index, line in enumerate(lines)
-        if index < _OPENING_LINES or index % stride < 10
-    }
+    chosen = {i for i in range(len(lines)) if i < _OPENING_LINES or i % stride < 10}
+    # A header may follow any number of start-up messages.
+    forms = block.encode(errors="replace").translate(None, b"0123456789-. ").split(b"\n")
+    firsts = sorted(dict(zip(forms[::-1], range(len(forms) - 1, -1, -1), strict=True)).values())
+    chosen.update(firsts[:100])
+    sample, characters = {}, 0
+    for index in sorted(chosen):
+        if characters < _MOST_SAMPLED_CHARACTERS and not re.search(r"\d{64}", lines[index]):
+            sample[index + 1] = lines[index]
+            characters += len(lines[index])
+    return sample
+
+
+def _without_preamble(lines: dict[int, str]) -> dict[int, str]:
+    """Leave out a short block of settings above a header that clearly names both angles."""
+    with_digits = 0
+    for number, line in lines.items():
+        if names_both_angles(line):
+            return {n: text for n, text in lines.items() if n >= number - 1}
+        with_digits += any(map(str.isdigit, line))
+        if with_digits > _MOST_STALE_ROWS:
+            break
+    return lines
 
 
 def _rows(lines: dict[int, str], separator: str) -> dict[int, list[str]]:
@@ -178,11 +197,11 @@ def _merit(rows: dict[int, list[str]], separator: str) -> float:
     return runs if any(len(cells) > 1 for cells in rows.values()) else 0.6 * runs
 
 
-def _fixed_words(rows: dict[int, list[str]]) -> tuple[tuple[int, str], ...]:
+def _fixed_words(rows: dict[int, list[str]]) -> tuple[str, ...]:
     """Return a first word that nearly every row has, like the DATA of `DATA,12.3,45.6`."""
     word, count = Counter(cells[0] for cells in rows.values()).most_common(1)[0]
     fixed = count >= 0.8 * len(rows) and word.strip("$:").isalpha()
-    return ((0, word.casefold()),) if fixed else ()
+    return (word.casefold(),) if fixed else ()
 
 
 def _column(number: int, title: str, cells: tuple[str, ...], separator: str) -> Column:

@@ -9,7 +9,7 @@ from fourbar_core.arrays import TURN, Array
 from rig.errors import InputError
 from rig.tables.ends import drop_cut_end, drop_cut_start, drop_totals
 from rig.tables.layout import Column
-from rig.tables.roles import Choice, choose_columns
+from rig.tables.log_roles import Choice, choose_columns
 from rig.tables.shapes import Kind
 from rig.tables.table import Rows, Table, open_table
 from rig.tables.times import named_time_unit, runs_backwards, stray_rows, to_seconds
@@ -196,10 +196,13 @@ def _assumed_unit(
 ) -> tuple[str, str]:
     """Return the unit of bare numbers, or refuse if they do not look like degrees."""
     raw = is_whole(values) and "raw" in column.name.words
-    if flags.counts_per_turn and (like_counts or is_whole(values)):
+    coarse = is_whole(values) and 0 < (flags.counts_per_turn or 0) <= 720
+    if flags.counts_per_turn and (like_counts or raw or coarse):
         return "counts", f"assumed from --counts-per-turn (--{role}-unit changes that)"
     if like_counts or raw:
         doubt = "raw counts. Give --counts-per-turn, or --unit deg"
+    elif flags.counts_per_turn and is_whole(values):
+        doubt = "counts. Give --unit counts, or --unit deg"
     elif 0 < np.abs(values).max() < 7:
         doubt = "radians. Give --unit rad, or --unit deg"
     else:

@@ -36,7 +36,7 @@ _KINDS = _meaning(
     measured="measured meas actual observed experimental real ist",
     reading="encoder enc reading readings sensor raw",
     motor="motor stepper",
-    angle="angle angles ang theta th phi psi position pos rotation winkel angulo angolo",
+    angle="angle angles ang theta th phi psi position pos rotation protractor winkel angulo angolo",
     neutral="link shaft value of the in full",
     # These are other quantities, whichever link they belong to.
     other="speed velocity vel omega rate rpm acceleration accel acc torque error err residual "
@@ -55,6 +55,7 @@ _SPELLED = str.maketrans(
 )
 _COMPOUND = re.compile(
     r"\b(input|output|crank|rocker|eingang|ausgang|antrieb|abtrieb|kurbel)s?(?=[a-z]{3})"
+    r"|\b(in|out)(?=deg|rad|angle|raw|count)"
 )
 _CHIP = re.compile(r"\b(?:as5|mt6|tle5)\d{3}[a-z]?\b")
 _RATE = re.compile(r"/\s*(?:s|sec|min)\b")
@@ -112,9 +113,9 @@ def parse_name(text: str) -> Name:
     kinds = {_KINDS[word] for word in words if word in _KINDS}
     if _RATE.search(text.lower()) and "time" not in kinds:
         kinds.add("other")
-    # An unknown word alone in brackets is most likely a unit that is not understood.
+    # A short unknown word alone in brackets is most likely a unit that is not understood.
     strange = any(
-        len(inner := _words(part)) == 1 and not _known(inner[0])
+        len(inner := _words(part)) == 1 and len(inner[0]) < 6 and not _known(inner[0])
         for part in _BRACKETED.findall(text)
     )
     angle_unit = next((ANGLE_UNITS[word] for word in words if word in ANGLE_UNITS), None)
@@ -138,4 +139,4 @@ def _words(text: str) -> tuple[str, ...]:
     text = "".join(letter for letter in letters if not unicodedata.combining(letter))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\b[a-z])(?=[A-Z][a-z])|_", " ", text).casefold()
     text = _CHIP.sub(" encoder ", text)
-    return tuple(re.findall(r"[^\W\d]+|\d+", _COMPOUND.sub(r"\1 ", text)))
+    return tuple(re.findall(r"[^\W\d]+|\d+", _COMPOUND.sub(r"\1\2 ", text)))

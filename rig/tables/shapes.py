@@ -34,7 +34,7 @@ ABSENT = -1
 
 _SUMMARY = re.compile(
     r"(?i)(?:grand |sub)?(?:totals?|sum|summe|mean|average|avg|median|mittelwert|moyenne|promedio"
-    r"|std\.? ?(?:dev)?|stdev|standard deviation|rms)\b.{0,12}"
+    r"|std\.? ?(?:dev)?|stdev|standard deviation|rms)\b:?"
 )
 
 
@@ -81,7 +81,7 @@ def parse_shape(shape: str, layout: Layout, fields: Sequence[Field]) -> tuple[Ki
     if not line.strip(' \t,;|"'):
         return Kind.BLANK, []
     cells = split_cells(line, layout.separator)
-    if any(map(_SUMMARY.fullmatch, cells)):
+    if _SUMMARY.match(next(filter(None, cells), "")) or any(map(_SUMMARY.fullmatch, cells)):
         return Kind.ASIDE, []
     if _fits(line, cells, layout):
         found = [_recipe([stamp, *cells][field.column.number], field) for field in fields]
@@ -103,7 +103,7 @@ def _fits(line: str, cells: list[str], layout: Layout) -> bool:
     if any(_is_value(cell, layout) for cell in cells[layout.width :]):
         return False
     words = split_labelled(line)[0] if layout.separator == LABELS else cells
-    if any(without_digits(words[index]) != tag for index, tag in layout.tags):
+    if tuple(map(without_digits, words[: len(layout.tags)])) != layout.tags:
         return False
     # Words in place of a row number mark a summary or a message.
     first = cells[layout.numeric[0].number - 1]

@@ -7,10 +7,10 @@ import numpy as np
 
 from fourbar_core.arrays import TURN, Array, wrap
 from rig.errors import InputError
-from rig.tables.columns import best, check_distinct, check_header, flagged, unclear
 from rig.tables.ends import drop_cut_end, drop_totals
 from rig.tables.layout import Column
 from rig.tables.shapes import Kind
+from rig.tables.sweep_roles import choose_sweep_columns, is_numbering
 from rig.tables.table import Rows, Table, open_table
 from rig.tables.units import (
     SPELLED,
@@ -24,7 +24,6 @@ from rig.tables.units import (
 
 MOST_SWEEP_LINES = 5_000_000
 
-_MOST_UNNAMED_COLUMNS = 4
 _SHIFTS = (
     "Without a reference column each row is one step, so a lost row would shift the rest. "
     "Restore the reading, or remove the line if no step is missing."
@@ -60,15 +59,8 @@ def read_sweep(
     table = open_table(
         path, sheet=sheet, decimal=decimal, encoding=encoding, most_lines=MOST_SWEEP_LINES
     )
-    reference = flagged(table, reference_column, "--reference-column")
-    reading = flagged(table, reading_column, "--reading-column")
-    check_distinct(table, {"reference": reference, "reading": reading})
-    reference = reference or _reference_by_name(table, reading)
-    reading = reading or _find_reading(
-        table, reference, per_turn(reading_unit or "counts", counts_per_turn)
-    )
-    reference = reference or _reference_by_elimination(table, reading)
-
+    turn = per_turn(reading_unit or "counts", counts_per_turn)
+    reference, reading = choose_sweep_columns(table, reference_column, reading_column, turn)
     rows = table.read([reading, reference] if reference else [reading])
     drop_cut_end(table.layout, rows)
     drop_totals(rows)
@@ -88,117 +80,6 @@ def read_sweep(
         notes.append("There is no reference angle, so the rows are taken as even steps.")
     skipped, skip_notes = table.skipped(rows)
     return Sweep(angles, counts, skipped, (*notes, *skip_notes))
-
-
-def _others(table: Table, taken: Column | None) -> list[Column]:
-    """Return the columns that might be angles, apart from one."""
-    return [
-        column
-        for column in table.layout.columns
-        if column != taken and column.name.role not in ("time", "other") and not column.is_clock
-    ]
-
-
-def _is_numbering(column: Column) -> bool:
-    """Whether the name is that of a row number or a count of motor steps."""
-    name = column.name
-    return name.role == "index" or ("step" in "".join(name.words) and "scaled" in name.kinds)
-
-
-def _reference_by_name(table: Table, reading: Column | None) -> Column | None:
-    named = [
-        column
-        for column in _others(table, reading)
-        if "planned" in column.name.kinds
-        or ("motor" in column.name.kinds and "reading" not in column.name.kinds and column.values)
-    ]
-
-    def rank(column: Column) -> tuple[int, ...]:
-        name = column.name
-        return ("scaled" not in name.kinds, name.is_angle, "planned" in name.kinds, -name.unknown)
-
-    return best(table, named, rank, "reference")
-
-
-def _find_reading(table: Table, reference: Column | None, turn: float) -> Column:
-    def rank(column: Column) -> tuple[int, ...]:
-        name = column.name
-        return (name.angle_unit == "counts", "raw" in name.words, name.is_angle, -name.unknown)
-
-    others = _others(table, reference)
-    named = [
-        column
-        for column in others
-        if "scaled" not in column.name.kinds
-        and (column.name.kinds & {"reading", "measured"} or column.name.angle_unit == "counts")
-    ]
-    if column := best(table, named, rank, "reading"):
-        return column
-    check_header(table)
-    others = [column for column in others if column.values and not _is_numbering(column)]
-    if 1 < len(others) <= _MOST_UNNAMED_COLUMNS:
-        values = {column: table.read([column]).values[column] for column in others}
-        others = [column for column in others if _covers_turn(values[column], turn)]
-        others = [column for column in others if not _is_even(values[column])] or others
-    if len(others) != 1:
-        problem = "nothing says which column is the encoder's reading"
-        raise unclear(table, problem, "--reading-column (and --reference-column)")
-    return others[0]
-
-
-def _reference_by_elimination(table: Table, reading: Column) -> Column | None:
-    """Return the one other column that may be an angle, or else a count of steps."""
-    others = [column for column in _others(table, reading) if column.values]
-    if any(column.title for column in others):
-        # The same reading in another unit would make any encoder look perfect.
-        others = [c for c in others if not c.name.kinds & {"reading", "measured"}]
-        angles = [column for column in others if column.name.is_angle]
-        steps = [column for column in others if _is_numbering(column)]
-        others = angles or steps[:1] or others
-    if len(others) <= _MOST_UNNAMED_COLUMNS:
-        values = {column: table.read([column]).values[column] for column in others}
-        others = [column for column in others if not _sticks(values[column])]
-        if len(others) > 1:
-            others = [c for c in others if not (np.diff(values[c]) == 1).all()] or others[:1]
-    if len(others) > 1:
-        problem = f"{' and '.join(map(str, others[:3]))} could each be the reference"
-        raise unclear(table, problem, "--reference-column")
-    if others and _is_copy(table, others[0], reading):
-        return None
-    return others[0] if others else None
-
-
-def _is_copy(table: Table, column: Column, reading: Column) -> bool:
-    """Whether a column is just the reading on another scale, uneven steps and all."""
-    rows = table.read([column, reading])
-    values, counts = rows.values[column], rows.values[reading]
-    if len(rows) < 8 or _is_even(values) or not counts.any():
-        return False
-    scale = (values @ counts) / (counts @ counts)
-    return bool(np.abs(values - scale * counts).max() < 0.25 * abs(scale))
-
-
-def _sticks(values: Array) -> bool:
-    """Whether a column rests on one value, as a saturated channel does and a sweep does not."""
-    repeats = np.unique(values, return_counts=True)[1]
-    return bool(
-        len(repeats) < 3 or repeats.max() > max(0.05 * len(values), 10 * np.median(repeats))
-    )
-
-
-def _covers_turn(values: Array, turn: float) -> bool:
-    return bool(0.8 * turn <= np.ptp(values) <= turn) and not _sticks(values)
-
-
-def _is_even(values: Array) -> bool:
-    """Whether nearly all steps have one size, up to the rounding of a printed angle."""
-    steps = np.abs(np.diff(values))
-    steps = steps[steps > 0]
-    if not len(steps):
-        return False
-    usual = np.median(steps)
-    slack = 0 if is_whole(values) else min(0.011, 0.1 * usual)
-    return bool(np.mean(np.abs(steps - usual) <= slack) >= 0.85)
 
 
 def _reading_unit(table: Table, column: Column, rows: Rows, counts_per_turn: float) -> str:
@@ -223,17 +104,13 @@ def _reference_unit(
     None means that the column only numbers even steps.
     """
     values = rows.values[column]
-    numbering = _is_numbering(column)
+    numbering = is_numbering(column)
     if not numbering:
         if unit := stated_unit(table, column, "--reference-unit"):
             return unit
-        lag = max(1, len(values) // 16)
-        moved = np.abs(wrap(turned[lag:] - turned[:-lag]))
-        for unit in ("deg", "counts", "rad", "turns") if len(moved) else ():
-            scale = TURN / per_turn(unit, counts_per_turn)
-            mismatch = np.abs(wrap(scale * (values[lag:] - values[:-lag]))) - moved
-            if np.median(np.abs(mismatch)) < 0.07 * np.median(moved):
-                return unit
+        counts_rows = not column.name.is_angle and (np.diff(values) == 1).all()
+        if not counts_rows and (unit := _matching_unit(values, turned, counts_per_turn)):
+            return unit
     _refuse_lost_steps(table, rows, turned)
     steps = np.diff(values)
     if is_whole(values) and (numbering or not column.name.is_angle) and len(np.unique(steps)) == 1:
@@ -244,6 +121,22 @@ def _reference_unit(
         "--reference-column and --reference-unit. If the file is one column with decimal commas, "
         "give --decimal comma."
     )
+
+
+def _matching_unit(values: Array, turned: Array, counts_per_turn: float) -> str | None:
+    """Compare moves that are long beside the noise, yet too short for many to span a wrap."""
+    if len(values) < 2:
+        return None
+    turned = np.unwrap(turned)
+    lag = max(1, len(values) // 16)
+    while np.median(moved := np.abs(turned[lag:] - turned[:-lag])) > 1 and lag > 1:
+        lag //= 2
+    for unit in ("deg", "counts", "rad", "turns"):
+        scale = TURN / per_turn(unit, counts_per_turn)
+        mismatch = scale * np.abs(values[lag:] - values[:-lag]) - moved
+        if np.median(np.abs(mismatch)) < 0.07 * np.median(moved):
+            return unit
+    return None
 
 
 def _refuse_lost_steps(table: Table, rows: Rows, turned: Array) -> None:

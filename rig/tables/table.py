@@ -114,9 +114,9 @@ class Table:
 
     def _set_preamble_aside(self, rows: Rows) -> None:
         start = self.layout.first_line - 1
-        rows.drop(np.arange(np.count_nonzero(rows.kinds[:start] == Kind.ROW)), Kind.ASIDE)
         preamble = rows.kinds[:start]
-        preamble[preamble != Kind.BLANK] = Kind.ASIDE
+        preamble[(preamble != Kind.BLANK) & (preamble != Kind.ROW)] = Kind.ASIDE
+        rows.drop(np.arange(np.count_nonzero(preamble == Kind.ROW)), Kind.DAMAGED)
         for line in self.layout.header_lines:
             rows.kinds[line - 1] = Kind.BLANK
 

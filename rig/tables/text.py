@@ -26,6 +26,7 @@ _CODE_PAGES = (
 )
 # In a table the degree sign is often the only character beyond ASCII: too little for statistics.
 _DEGREE_PAGES = ("cp1252", "cp850", "mac_roman", "cp932", "gbk", "cp949", "cp950")
+_CONTROL_BYTES = bytes(code for code in range(1, 32) if code not in b"\t\n\r\x1b")
 _SIGNATURES = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -111,6 +112,11 @@ def detect_encoding(path: Path, head: bytes) -> str:
             return encoding
     if wide := _wide_encoding(head[:4096]):
         return wide
+    if len(head) - len(head.translate(None, _CONTROL_BYTES)) > max(200, len(head) / 20):
+        raise InputError(
+            f"{path} is not text. If it is a serial log, check the baud rate; otherwise export "
+            "it as text."
+        )
     foreign = [] if head.isascii() else [line for line in head.splitlines() if not line.isascii()]
     broken = [line for line in foreign if "\ufffd" in line.decode(errors="replace")]
     # A few broken lines in UTF-8 are noise from a serial port.

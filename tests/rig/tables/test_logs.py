@@ -44,6 +44,8 @@ def assert_angles(log, rows=slice(None)):
         ("millis\tθ₂ [rad]\tθ₃ [rad]\tθ₄ [rad]", "{ms}\t{ir}\t1.5\t{outr}"),
         ("Time in s,Input angle in degrees,Output angle in degrees", "{s},{i},{o}"),
         ("timeMs,crankAngle,crankSpeed,rockerAngle", "{ms},{i},{x},{o}"),
+        ("t,Position in deg,Input,Output", "{s},{x},{i},{o}"),
+        ("Ground 120, crank 40, coupler 90, rocker 80, driver 2\nt,in,out", "{s},{i},{o}"),
         ("t,theta_out,theta_in", "{ms},{o},{i}"),
         ("t,in,predicted_output_deg,output_error_deg,measured_output_deg", "{s},{i},{x},1,{o}"),
         ("t,input_deg,predicted_deg,measured_deg", "{s},{i},{x},{o}"),
@@ -215,6 +217,11 @@ def test_a_first_line_joined_late_is_dropped(saved):
     assert_angles(read_log(saved(table("", "{i:.2f},{o}")[1:])), slice(1, None))
 
 
+def test_a_header_after_many_start_up_messages(saved):
+    content = "waiting\n" * 415 + table("out,in", "{o},{i}") + "done\n" * 2000
+    assert_angles(read_log(saved(content)))
+
+
 def test_boot_noise_and_stale_lines_before_the_header(saved):
     content = b"\xff\x81\xf0\x00\x9e\n77.1,5.5,6.5\n" + table("t,in,out", "{s},{i},{o}").encode()
     log = read_log(saved(content))
@@ -286,6 +293,8 @@ def test_newest_first_is_reversed(saved):
         ("millis;in;out\n990;30;50\n1.000;31;51\n", {}, "'1.000'.*--decimal"),
         ("in,out_a_deg,out_b_deg\n10,20,30\n", {}, "each be the output.*--output-column"),
         ("input_deg,predicted_output_deg\n10,20\n", {}, "--output-column"),
+        ("30,50,49.8\n35,55,54.7\n40,61,60.9\n", {}, "no header"),
+        ("30,1000\n35,1100\n", {"counts_per_turn": 4096}, "column 1.*--unit counts"),
         ("voltage,current\n10,20\n", {}, "--input-column"),
         ("t,theta3,theta2\n1,10,20\n", {}, "--input-column"),
         (table("", "{i},{o},{ms}").replace("30.0,", "130.0,") * 2, {}, "no header"),
@@ -301,8 +310,9 @@ def test_newest_first_is_reversed(saved):
         ("in,out\n10,20\n", {"sheet": "Data"}, "no sheets"),
         ("in,out\n", {}, "no rows of numbers"),
         ("", {}, "empty"),
+        (bytes(range(256)).decode("latin-1") * 20, {}, "not text.*baud rate"),
     ],
-    ids=lambda value: value[:24] if isinstance(value, str) else "",
+    ids=lambda value: ascii(value)[:24],
 )
 def test_doubt_names_the_cause(saved, content, flags, message):
     with pytest.raises(InputError, match=message):

@@ -14,10 +14,11 @@ PAIRS = [[40, 70], [45, 76.5], [50, 83.125]]
         "40,70\n45,76.5\n50,83.125",
         "40 70\n45 76,5\n50 83,125",
         "Loom drive\n\n40;70\n45;76,5\n50;83,125\n",
+        "ground_mm,120\ncrank_mm,40\ncoupler_mm,90\nrocker_mm,80\nin,out\n40,70\n45,76.5\n50,83.125",
         "1,40,70\n2,45,76.5\n3,50,83.125\n",
         "point,input,output\nP1,40,70\nP2,45,76.5\nP3,50,83.125\nTotal,135,229.625\n",
         "#,input,output\n1,40,70\n2,45,76.5\n3,50,83.125\n",
-        "input_deg,output_deg\n-,-\n40,70\n# 42,73\n45,76.5 # middle\n\n50,83.125,last one\n",
+        "input_deg,output_deg\n-,-\n40,70\n# 42,73\n45,76.5 # middle\n\n50,83.125,mean of three\n",
         "in,measured output,desired output\n40,71,70\n45,77,76.5\n50,84,83.125\n",
     ],
 )

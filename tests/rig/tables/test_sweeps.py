@@ -63,6 +63,17 @@ def test_readings_alone(saved, header, form):
     assert_array_equal(sweep.counts, COUNTS)
 
 
+@pytest.mark.parametrize(("steps", "first"), [(500, 0), (4000, 1)])
+def test_step_numbers_are_not_taken_for_radians_or_counts(saved, steps, first):
+    rows = [f"{n + first},{round(n * 4096 / steps + 9 * np.sin(n)) % 4096}" for n in range(steps)]
+    assert read(saved, "", rows, reading_column=2).reference is None
+
+
+def test_a_reference_that_wraps_on_each_of_many_turns(saved):
+    sweep = read(saved, "angle,raw", lines("{d},{c}") * 20)
+    assert_allclose(np.degrees(sweep.reference), np.tile(DEGREES, 20))
+
+
 def test_motor_steps_as_a_reference_in_counts(saved):
     rows = [f"{82 * n},{c}" for n, c in enumerate(COUNTS)]
     sweep = read(saved, "steps,raw", rows, reference_column="steps", reference_unit="counts")

@@ -82,6 +82,8 @@ def _by_name(
         good, bad = ("measured", "planned") if measured else ("planned", "measured")
         return (
             bad not in name.kinds,
+            # The "in" of "Position in deg" is weak evidence.
+            name.words[:1] == ("in",) or bool(name.kinds & {"input", "output", "crank", "rocker"}),
             unit is not None and name.angle_unit == unit,
             "scaled" not in name.kinds,
             name.angle_unit != "counts" and "raw" not in name.words,
@@ -166,7 +168,10 @@ def _is_row_number(table: Table, column: Column) -> bool:
 
 
 def _is_time(table: Table, first: Column, others: list[Column]) -> bool:
-    """Whether the first column rises, and the table does not look like input, output, time."""
+    """Whether the first column rises, and is not the input of a table with a third column."""
+    values = table.preview(first)
+    if len(values) < 2 or (values.max() <= 360 and np.median(np.diff(values)) >= 1):
+        return False
     return _rises(table, first) and (not _rises(table, others[-1]) or _rises(table, others[0]))
 
 
