@@ -111,9 +111,12 @@ def find_layout(block: str, separator: str | None, decimal: str | None) -> Layou
         for number, (title, column) in enumerate(zip_longest(titles, cells), 1)
     )
     stamps = tuple(stamped[number][0] for number in rows if stamped[number][0])
-    layout = Layout(
+    numbers = [column.number for column in columns if column.values]
+    if not numbers:
+        return None
+    return Layout(
         separator,
-        Counter(map(len, rows.values())).most_common(1)[0][0],
+        max(numbers[-1], Counter(map(len, rows.values())).most_common(1)[0][0]),
         columns,
         Column(STAMP_COLUMN, "", stamps) if len(stamps) >= 0.9 * len(rows) else None,
         header,
@@ -121,7 +124,6 @@ def find_layout(block: str, separator: str | None, decimal: str | None) -> Layou
         first_line,
         tags,
     )
-    return layout if layout.numeric else None
 
 
 def _sample(block: str) -> dict[int, str]:

@@ -98,7 +98,7 @@ def _is_value(cell: str, layout: Layout) -> bool:
 
 def _fits(line: str, cells: list[str], layout: Layout) -> bool:
     """Whether the cells are where they belong, which they are not in cut or run-together lines."""
-    if len(cells) < min(layout.width, layout.numeric[-1].number):
+    if len(cells) < layout.numeric[-1].number:
         return False
     if any(_is_value(cell, layout) for cell in cells[layout.width :]):
         return False

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -332,6 +332,7 @@ def test_too_many_lines_are_refused(saved, monkeypatch):
 
 
 @given(st.lists(st.sampled_from([*',;\t "=:.-e#\n\n\n\0(', "in", "out", "t", "12", "0", "345"])))
+@example(["5\n12999991299999\n1,\n2,3\n99999.9999;9"])
 def test_any_text_is_read_or_refused(tmp_path_factory, pieces):
     path = tmp_path_factory.getbasetemp() / "jumble.csv"
     path.write_text("".join(pieces), encoding="utf-8")
