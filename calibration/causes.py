@@ -54,7 +54,7 @@ def find_causes(
 
 
 def _faults(explanation: Explanation, band: float, *, least: float) -> list[Cause]:
-    """The fitted faults by the size of their effect, each followed by any that would fit as well."""
+    """The fitted faults by the size of their effect, each followed by its rivals."""
 
     def effect(name: str) -> float:
         return explanation.effect(*(explanation.model.size_names if name == ALL_SIZES else (name,)))
