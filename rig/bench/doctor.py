@@ -120,8 +120,9 @@ def _test_move(session: Session, ask: Ask) -> Iterator[Check]:
     crank_turned = turned[0] if crank.encoder.counts else commanded
     if crank.encoder.counts:
         yield from _motor(session, commanded, crank_turned)
-    if abs(crank_turned) > _ENOUGH / 4:
-        yield _output(math.copysign(crank_turned, commanded) * ratio, turned[1])
+    # Until the crank's own direction is settled, the output's cannot be judged.
+    if crank_turned > _ENOUGH / 4:
+        yield _output(crank_turned * ratio, turned[1])
 
 
 def _nudge(session: Session, ratio: float) -> tuple[float, tuple[float, float]]:
@@ -188,10 +189,7 @@ def _output(expected: float, turned: float) -> Check:
     if 0.5 < turned / expected < 2:
         return Check("output", "pass", finding)
     if turned / expected < -0.5:
-        fix = (
-            "Once the crank's direction is right, flip encoders.output.reversed or check the "
-            "branch."
-        )
+        fix = "Flip encoders.output.reversed, or check the branch."
     else:
         fix = "Check that the coupler is on, the magnet is tight, and motor.microsteps."
     return Check("output", "fail", finding, fix)

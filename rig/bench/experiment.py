@@ -181,7 +181,7 @@ def _first_record(session: Session, plan: Plan) -> RunRecord:
             firmware_version=identity.firmware_version,
             protocol_version=identity.protocol_version,
             board=identity.board,
-            emulated=session.simulated and not identity.simulated,
+            emulated=identity.simulated and identity.board != "virtual",
             input_skew_s=identity.input_skew_s,
             output_skew_s=identity.output_skew_s,
         ),

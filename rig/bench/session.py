@@ -50,10 +50,14 @@ class Session:
 
     rig: Rig
     device: Device
-    simulated: bool
     calibration: CalibrationFile
     calibration_file: Path
     prototype: SimulatedPrototype | None = None
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the rig is simulated, on the virtual device or an emulated board."""
+        return self.device.identity.simulated
 
     @property
     def scales(self) -> tuple[Scale, Scale]:
@@ -160,10 +164,10 @@ def open_session(
             "--inject needs --port sim. For another port, give it to fourbar simulate."
         )
     with connect(port) as device:
-        simulated = device.identity.simulated or getattr(port, "simulated", False)
+        simulated = device.identity.simulated
         path = calibration or calibration_path(rig, simulated=simulated)
         known = find_calibration(path, rig, simulated=simulated, create=create or not calibration)
-        session = Session(rig, device, simulated, known, path, prototype)
+        session = Session(rig, device, known, path, prototype)
         session.configure()
         yield session
 

@@ -45,7 +45,7 @@ class MotionSection(Section):
 
     input_deg: AngleRange | None = None
     """The sinusoid starts at the first and turns at the second. By default, the task's range."""
-    period_s: Annotated[float, Field(gt=0, le=LONGEST_MOTION_S), Field(ge=1e-3)] | None = None
+    period_s: Positive | None = None
     """The time there and back."""
     cycles: Annotated[Positive, AfterValidator(_whole_strokes)] = 3.0
     """Periods of the sinusoid, or turns at constant speed; a multiple of 0.5."""

@@ -11,8 +11,14 @@ def _distinct(ends: tuple[float, float]) -> tuple[float, float]:
     return ends
 
 
+def _not_vanishing(value: float) -> float:
+    if value < 1e-6:
+        raise ValueError(f"{value:g} is too small to mean anything. Check its unit.")
+    return value
+
+
 Number = Annotated[float, Field(ge=-1e9, le=1e9)]
-Positive = Annotated[float, Field(gt=0, le=1e9), Field(ge=1e-9)]
+Positive = Annotated[float, Field(gt=0, le=1e9), AfterValidator(_not_vanishing)]
 NonNegative = Annotated[float, Field(ge=0, le=1e9)]
 Angle = Annotated[float, Field(ge=-3600, le=3600)]
 AngleRange = Annotated[tuple[Angle, Angle], AfterValidator(_distinct)]

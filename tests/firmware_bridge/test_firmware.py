@@ -1,6 +1,5 @@
 """What only the real binary can show: edge timing, buses, memory and overload. All emulated."""
 
-import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -110,6 +109,8 @@ def arduino_build(tmp_path_factory):
     command = [
         *("arduino-builder", "-compile", "-hardware", hardware, "-tools", "/usr/bin"),
         *("-hardware", "/usr/share/arduino-builder", "-fqbn", "arduino:avr:uno"),
+        # Debian 12's core uses this macro in C++, where its own avr-gcc does not define it.
+        *("-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"),
         *("-warnings", "all", "-build-path", output, sketch / "fourbar_firmware.ino"),
     ]
     return sketch, output, subprocess.run(command, capture_output=True, encoding="utf-8")
@@ -125,8 +126,6 @@ def test_the_arduino_tools_compile_every_file_of_the_sketch_without_a_warning(ar
 
 def test_the_binary_from_the_arduino_tools_runs(arduino_build):
     _, output, done = arduino_build
-    if done.returncode and re.search(r"cores/arduino/\S+ error", done.stderr):
-        pytest.skip("the installed Arduino core does not compile, for any sketch (as on Debian 12)")
     assert done.returncode == 0, done.stderr
     image = read_hex(output / "fourbar_firmware.ino.hex")
     samples, _ = stream_with(AS5600, steady(250, 20), image=image)
