@@ -15,12 +15,13 @@ from fourbar_core.task import Task
 
 _COARSE, _MEDIUM, _DENSE = 15, 33, 2001
 _EXCHANGES = 5
+_MOST_LEVELLED = 3
 # With the start angles held, a start that has not settled early is crawling along a poor valley.
-_ITERATIONS, _HELD_ITERATIONS = 100, 25
+_ITERATIONS, _HELD_ITERATIONS = 60, 25
 # A start this many times worse than the best optimum so far does not catch up with it.
 _HOPELESS = 3.0
 # Limits are tightened by this much, so that the solver's tolerance cannot break the real ones.
-_CLEARANCE = 1e-7
+_CLEARANCE = 2e-6
 _NEGLIGIBLE = 1e-10
 
 
@@ -61,7 +62,7 @@ def best_shapes(problem: Problem, *, free_start_angles: bool, minimax: bool) -> 
         # Samples underrate the maximum, so only a shape that seems better than the best true
         # maximum so far can still win.
         best = np.inf
-        for shape in shapes:
+        for shape in shapes[:_MOST_LEVELLED]:
             if abs(problem.errors(shape)).max() < best:
                 shape[:], error = level_peaks(problem, shape, free)
                 best = min(best, error)
@@ -160,7 +161,7 @@ def _least_bound(
             "fun": lambda point: constraints(point)[0],
             "jac": lambda point: constraints(point)[1],
         },
-        "options": {"maxiter": iterations, "ftol": 1e-8},
+        "options": {"maxiter": iterations, "ftol": _CLEARANCE / 2},
     }
     minimize(_bound, floats([*start[free], 1.0]), method="SLSQP", **settings)
     return best[1].copy()
