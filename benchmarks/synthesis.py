@@ -4,7 +4,6 @@ Times are processor time, the least of three runs, so imports are left out.
 """
 
 import math
-import time
 import tracemalloc
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,6 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from benchmarks.timing import least_times, row
 from fourbar_core.search import grid_search, optimise
 from fourbar_core.synthesis import synthesize
 from tests.fourbar_core.search.sliding_table import BOUNDS, GRID, STRAIGHT
@@ -25,12 +25,7 @@ CHUNK = 2000
 
 def timed(work: Callable[[], Result]) -> tuple[Result, float]:
     """Return the result of some work and its least time in seconds."""
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return result, min(times)
+    return work(), least_times(work, seconds=0)[0]
 
 
 def minimax_figures() -> None:
@@ -76,7 +71,7 @@ def plain_grid() -> int:
     return passed
 
 
-def grid_figures() -> None:
+def grid_figures() -> bool:
     search = partial(grid_search, GRID, samples=SAMPLES)
     (result, ours), (passed, plain) = timed(search), timed(plain_grid)
     if passed != result.passed:
@@ -85,10 +80,9 @@ def grid_figures() -> None:
     search()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    print(
-        f"\nGrid of {result.tried:,} sliding tables, {passed} pass: {ours:.2f} s against "
-        f"{plain:.2f} s in plain numpy ({plain / ours:.1f}x), {peak / 1e6:.0f} MB allocated at most"
-    )
+    figure = f"{plain / ours:.1f}x: {ours:.2f} against {plain:.2f} s, {peak / 1e6:.0f} MB allocated"
+    holds = ours <= plain and peak < 300e6
+    return row(f"Grid of {result.tried:,} designs (plain numpy)", figure, "1x, 300 MB", holds)
 
 
 def optimiser_figures() -> None:
@@ -106,5 +100,5 @@ def optimiser_figures() -> None:
 
 if __name__ == "__main__":
     minimax_figures()
-    grid_figures()
     optimiser_figures()
+    grid_figures()

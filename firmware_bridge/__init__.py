@@ -7,12 +7,12 @@ from firmware_bridge.device import Device, connect
 from firmware_bridge.errors import DeviceError, DeviceFault, Fault, LinkError
 from firmware_bridge.handshake import Identity
 from firmware_bridge.link import LinkCounters
-from firmware_bridge.ports import PortInfo, find_port, list_ports
-from firmware_bridge.protocol import BAUD, MAX_STEP_RATE, SAMPLE_S, SEGMENT_S
+from firmware_bridge.ports import find_port, list_ports
+from firmware_bridge.protocol import MAX_STEP_RATE, SEGMENT_S
 from firmware_bridge.samples import SampleFlag, Samples
 from firmware_bridge.settings import DeviceSetup, EncoderSetup
 from firmware_bridge.streaming import StreamResult
-from firmware_bridge.toolchain import FirmwareBuild, build_firmware, flash_firmware, write_sketch
+from firmware_bridge.toolchain import build_firmware, flash_firmware, write_sketch
 from firmware_bridge.transport import Transport
 from firmware_bridge.virtual.board import VirtualDevice
 from firmware_bridge.virtual.injections import INJECTIONS, Injection
@@ -20,10 +20,8 @@ from firmware_bridge.virtual.server import serve
 from firmware_bridge.virtual.surroundings import Plant
 
 __all__ = [
-    "BAUD",
     "INJECTIONS",
     "MAX_STEP_RATE",
-    "SAMPLE_S",
     "SEGMENT_S",
     "Device",
     "DeviceError",
@@ -31,13 +29,11 @@ __all__ = [
     "DeviceSetup",
     "EncoderSetup",
     "Fault",
-    "FirmwareBuild",
     "Identity",
     "Injection",
     "LinkCounters",
     "LinkError",
     "Plant",
-    "PortInfo",
     "SampleFlag",
     "Samples",
     "StreamResult",

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from rig.bench.experiment import run_motion
     from rig.model import Rig, load_rig
     from rig.outcome import Outcome, compare_log, compare_run
+    from rig.parts import export_parts
     from rig.planning.plan import Plan, plan_motion
     from rig.report.page import write_report
     from rig.storage.run_folder import Run, open_run
@@ -29,6 +30,7 @@ __all__ = [
     "__version__",
     "compare_log",
     "compare_run",
+    "export_parts",
     "load_rig",
     "open_run",
     "plan_motion",
@@ -42,6 +44,7 @@ _HOMES = {
     "rig.bench.experiment": ("run_motion",),
     "rig.model": ("Rig", "load_rig"),
     "rig.outcome": ("Outcome", "compare_log", "compare_run"),
+    "rig.parts": ("export_parts",),
     "rig.planning.plan": ("Plan", "plan_motion"),
     "rig.report.page": ("write_report",),
     "rig.storage.run_folder": ("Run", "open_run"),

@@ -1,5 +1,6 @@
 """One run: preflight, approach, the motion, and its folder."""
 
+import gc
 import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -125,6 +126,8 @@ class _Recording:
         self._writer = RunWriter(folder, self._record)
 
     def perform(self, on_start: Callable[[Plan], None]) -> None:
+        # A full collection of all that is imported can take half of what the device will wait.
+        gc.freeze()
         try:
             on_start(self._plan)
             result = self._session.move(self._chain, on_samples=self._take)
@@ -133,6 +136,8 @@ class _Recording:
             with suppress(InputError):
                 self._finish(_ending(error), None)
             raise
+        finally:
+            gc.unfreeze()
         self._finish(Ending(status="completed", message="The run completed."), result.clock_ratio)
 
     def _take(self, samples: Samples) -> None:

@@ -4,7 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,6 +13,7 @@ from rig.errors import InputError, UnsafeMotionError
 from rig.version import __version__
 
 BAD_INPUT, REFUSED, DEVICE_FAULT = 2, 3, 4
+_HELP: dict[str, Any] = {"help_option_names": ["-h", "--help"]}
 
 app = typer.Typer(
     name="fourbar",
@@ -20,7 +21,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings=_HELP,
 )
 for command in (
     demo.demo,
@@ -74,6 +75,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     # The matrices are tiny, and idle BLAS threads would only compete with the serial stream.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments[1:] in (["--help"], ["-h"]) and (text := _help_of(arguments[0])):
+        print(text)
+        return 0
     try:
         app(arguments, prog_name="fourbar")
     except SystemExit as done:
@@ -87,6 +91,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         show_failure(error, status, as_json="--json" in arguments)
         return status
     return 0
+
+
+def _help_of(name: str) -> str | None:
+    """A command's help without parsing, for which typer would load its validators first."""
+    command = getattr(typer.main.get_command(app), "commands", {}).get(name)
+    if command is None:
+        return None
+    return str(command.get_help(typer.Context(command, info_name=f"fourbar {name}", **_HELP)))
 
 
 def _status_of(error: Exception) -> int | None:

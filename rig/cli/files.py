@@ -50,7 +50,7 @@ def schema(
         Path | None, typer.Argument(metavar="[FILE]", help="By default, print it.")
     ] = None,
 ) -> None:
-    """Write the rig file's JSON Schema, which gives editors completion.
+    """Write the rig file's JSON Schema, for completion in editors.
 
     Example: fourbar schema rig.schema.json
     """

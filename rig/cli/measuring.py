@@ -1,5 +1,6 @@
 """The commands that turn measurements into estimates: calibrate and compare."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -110,7 +111,7 @@ def calibrate(
 def compare(
     paths: Annotated[
         list[Path],
-        typer.Argument(metavar="DIR... | RIG LOG", help="Run folders, or a rig file and a log."),
+        typer.Argument(metavar="PATH", help="Run folders, or a rig file and a log."),
     ],
     check: Annotated[bool, flag("--check", "Give status 1 unless it agrees.")] = False,
     fit_zeros: Annotated[bool, flag("--fit-zeros", "Fit both zeros and signs first.")] = False,
@@ -153,7 +154,7 @@ def compare(
     """
     from rig.cli.outputs import Outputs, require_new
     from rig.outcome import compare_run
-    from rig.results.comparison import runs_result
+    from rig.results.comparison import runs_result, sample_table
     from rig.storage.run_folder import REPORT, open_run
 
     require_new(as_built, overwrite=overwrite)
@@ -188,6 +189,8 @@ def compare(
         ]
     if len(outcomes) == 1:
         result = _single(outcomes[0], identify=identify, as_built=as_built)
+        if csv:
+            result = replace(result, columns=sample_table(outcomes[0]))
     elif identify or as_built:
         raise InputError("--identify and --as-built take one run at a time.")
     else:
@@ -207,8 +210,6 @@ def _of_a_log(
     calibration: Path | None,
     fit_zeros: bool,
 ) -> "Outcome":
-    from dataclasses import replace
-
     from rig.model import load_rig
     from rig.outcome import compare_log, is_simulated_log
     from rig.tables import read_log

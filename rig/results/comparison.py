@@ -60,7 +60,6 @@ def comparison_result(outcome: Outcome, as_built: AsBuilt | None = None) -> Resu
         notes=notes,
         parts=[*parts, provenance_part(outcome)],
         data=data,
-        columns=_columns(comparison) if comparison else {"input_deg": []},
         rig=rig,
         simulated=outcome.simulated,
     )
@@ -161,7 +160,11 @@ def _degrees(angle: float | None) -> float | None:
     return None if angle is None else math.degrees(angle)
 
 
-def _columns(comparison: Comparison) -> dict[str, Any]:
+def sample_table(outcome: Outcome) -> dict[str, Any]:
+    """Return a row for each sample. It is large, so no result carries it unasked."""
+    comparison = outcome.comparison
+    if comparison is None:
+        return {"input_deg": []}
     angles = {
         "input_deg": comparison.input,
         "output_deg": comparison.output,

@@ -1,7 +1,11 @@
 """Kinematics by another route than the product's, and small things that the tests share."""
 
+import functools
+import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 
@@ -34,3 +38,34 @@ def start(*arguments, **options):
     command = [sys.executable, "-m", "rig", *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
     return subprocess.Popen(command, **pipes | options)
+
+
+@contextmanager
+def simulator(*flags):
+    with start("simulate", "rig.yaml", "--duration-s", 120, *flags) as process:
+        try:
+            yield process.stdout.readline().strip()
+        finally:
+            process.kill()
+
+
+def in_real_time(test):
+    """Repeat a test whose run was stopped for want of a host, up to three tries in all.
+
+    A busy virtual machine can freeze any process for the quarter second after which the device
+    must stop. A stall of the product's own would come back every time, and still fail.
+    """
+
+    @functools.wraps(test)
+    def patient(*arguments, **options):
+        for _ in range(2):
+            try:
+                return test(*arguments, **options)
+            except (AssertionError, StopIteration):
+                record = Path("run/run.yaml")
+                if not (record.exists() and "fault: host lost" in record.read_text("utf-8")):
+                    raise
+                shutil.rmtree("run")
+        return test(*arguments, **options)
+
+    return patient

@@ -4,23 +4,14 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from rig import open_run
-from tests.rig.reference import LINKAGE, SHORT, start
-
-
-@contextmanager
-def simulator(*flags):
-    with start("simulate", "rig.yaml", "--duration-s", 120, *flags) as process:
-        try:
-            yield process.stdout.readline().strip()
-        finally:
-            process.kill()
+from rig import load_rig, open_run, run_motion
+from rig.bench.session import simulated_device
+from tests.rig.reference import LINKAGE, SHORT, in_real_time, simulator, start
 
 
 def wait_for_motion(process):
@@ -31,6 +22,7 @@ def wait_for_motion(process):
 
 
 @pytest.mark.parametrize("flags", [(), ("--socket",)])
+@in_real_time
 def test_a_run_in_real_time_loses_no_sample(write_rig, flags):
     write_rig(linkage=LINKAGE, motion=SHORT, simulation={"start_deg": 33})
     with simulator(*flags) as port, start("run", "rig.yaml", "--port", port, "--out", "run") as run:
@@ -43,6 +35,7 @@ def test_a_run_in_real_time_loses_no_sample(write_rig, flags):
     assert np.allclose(np.diff(done.samples().time_s), 0.001)
 
 
+@in_real_time
 def test_a_killed_host_leaves_a_log_that_opens(fourbar, write_rig):
     write_rig(linkage=LINKAGE, motion=SHORT | {"cycles": 10}, simulation={"start_deg": 30})
     with simulator() as port, start("run", "rig.yaml", "--port", port, "--out", "run") as run:
@@ -57,9 +50,6 @@ def test_a_killed_host_leaves_a_log_that_opens(fourbar, write_rig):
 
 
 def test_samples_reach_the_file_well_within_a_quarter_of_a_second(write_rig):
-    from rig import load_rig, run_motion
-    from rig.bench.session import simulated_device
-
     rig = load_rig(write_rig(linkage=LINKAGE, motion=SHORT, simulation={"start_deg": 30}))
     device, _ = simulated_device(rig)
     seen = []
@@ -77,6 +67,7 @@ def test_samples_reach_the_file_well_within_a_quarter_of_a_second(write_rig):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
+@in_real_time
 def test_ctrl_c_ends_a_real_time_run_without_a_traceback(write_rig):
     write_rig(linkage=LINKAGE, motion=SHORT | {"cycles": 10}, simulation={"start_deg": 30})
 

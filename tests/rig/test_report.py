@@ -1,7 +1,9 @@
 import csv
 import importlib.util
+import os
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +11,20 @@ import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
+from rig import open_run
 from rig.live import LivePlot
 from rig.results.content import MOST_POINTS, thinned
 from tests.prerequisites import require
-from tests.rig.reference import LENGTHS, LINKAGE, SHORT, quadratic_deg, rocker_deg
+from tests.rig.reference import (
+    LENGTHS,
+    LINKAGE,
+    SHORT,
+    in_real_time,
+    quadratic_deg,
+    rocker_deg,
+    simulator,
+    start,
+)
 
 HOSTILE = "</title></script><script>document.title='run'</script>$x^$"
 # The tests only open a local file, and the browser needs nothing else.
@@ -188,3 +200,28 @@ def test_the_run_does_not_depend_on_its_live_window(fourbar, write_rig, mocker):
     assert fourbar("run rig.yaml --port sim --out run --live --json").json["complete"]
     assert window.call_args.args[0][-2:] == ["rig.live", str(Path("run").resolve())]
     assert not window.return_value.method_calls
+
+
+@in_real_time
+def test_a_live_window_opens_and_closing_it_leaves_the_run_alone(write_rig):
+    tools = all(map(shutil.which, ("Xvfb", "xdotool"))) and importlib.util.find_spec("_tkinter")
+    require(tools, "needs Xvfb, xdotool and Tk")
+    write_rig(linkage=LINKAGE, motion=SHORT | {"cycles": 12}, simulation={"start_deg": 30})
+    with subprocess.Popen(
+        ["Xvfb", "-displayfd", "1"], stdout=subprocess.PIPE, encoding="ascii"
+    ) as screen:
+        try:
+            environment = os.environ | {"DISPLAY": f":{screen.stdout.readline().strip()}"}
+            with (
+                simulator() as port,
+                start(
+                    "run", "rig.yaml", "--port", port, "--out", "run", "--live", env=environment
+                ) as run,
+            ):
+                close = ["xdotool", "search", "--sync", "--name", "fourbar live", "windowkill"]
+                subprocess.run(close, env=environment, check=True, timeout=90)
+                err = run.communicate()[1]
+        finally:
+            screen.terminate()
+    assert run.returncode == 0, err
+    assert open_run("run").record.link.samples_lost == 0

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from firmware_bridge import FirmwareBuild, build_firmware
+from firmware_bridge.toolchain import FirmwareBuild, build_firmware
 from tests.prerequisites import require
 
 HERE = Path(__file__).parent

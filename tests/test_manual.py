@@ -1,0 +1,110 @@
+"""The manual is run as written, and names everything that a user can touch."""
+
+import doctest
+import importlib
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import typer
+
+from rig.cli import app, main
+from rig.rigfile import RigFile
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+PACKAGES = ("fourbar_core", "firmware_bridge", "calibration", "rig")
+COMMANDS = typer.main.get_command(app).commands
+
+
+def text(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+def blocks(page):
+    found = re.findall(
+        r"^```(\w+)(?: (>>?) (\S+))?\n(.*?)^```", text(page), re.MULTILINE | re.DOTALL
+    )
+    return [block for block in found if block[1] or block[0] in ("sh", "python")]
+
+
+def run(line):
+    program, *arguments = shlex.split(line, comments=True)
+    status = re.search(r"# status (\d+)", line)
+    assert (program, main(arguments)) == ("fourbar", int(status[1]) if status else 0), line
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)])
+def test_a_page_works_word_for_word(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, redirection, file, body in blocks(page):
+        if file:
+            with Path(file).open("a" if redirection == ">>" else "w", encoding="utf-8") as written:
+                written.write(body)
+        elif language == "python":
+            exec(compile(body, page, "exec"), names)
+        else:
+            for line in body.splitlines():
+                run(line)
+
+
+def test_each_commands_help_has_an_example_that_works(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    run("fourbar init sliding-table table.yaml")
+    for name in COMMANDS:
+        capsys.readouterr()
+        assert main([name, "--help"]) == 0
+        example = re.search(r"Example: (fourbar .*?)\n\n", capsys.readouterr().out, re.DOTALL)[1]
+        assert example.split()[1] == name
+        run(example)
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_docstring_examples_run(package):
+    results = [
+        doctest.testmod(
+            importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
+        )
+        for path in (ROOT / package).rglob("*.py")
+        if ">>> " in path.read_text(encoding="utf-8")
+    ]
+    assert [result.failed for result in results] == [0] * len(results)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_and_source_paths_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", text(page)):
+        path = PAGES[page].parent / target
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+    for source in re.findall(r"`(\w+/[\w/]+\.(?:py|c|txt))`", text(page)):
+        assert (ROOT / source).exists(), source
+
+
+def test_the_references_are_whole():
+    assert [page for page in PAGES if page != "README.md" and page not in text("README.md")] == []
+    for package in PACKAGES:
+        names = set(importlib.import_module(package).__all__) - {"__version__"}
+        assert names <= set(re.findall(r"`(\w+)`", text("library.md")))
+    flags = {
+        flag
+        for command in COMMANDS.values()
+        for p in command.params
+        for flag in p.opts
+        if "--" in flag
+    }
+    manual = text("commands.md") + text("tables.md") + text("preflight.md")
+    assert flags <= set(re.findall(r"--[\w-]+", manual))
+    schema = RigFile.model_json_schema()
+    for section in (schema, *schema["$defs"].values()):
+        for key, about in section["properties"].items():
+            row = (
+                rf"\| `{key}` \|.*{re.escape(about['description'])}"
+                if "description" in about
+                else rf"## .*{key}"
+            )
+            assert re.search(row, text("rig-file.md")), key
