@@ -9,10 +9,10 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, get_args, get_origin
+from typing import Any, Literal, TypeAlias, TypeVar, get_args, get_origin
 
 import yaml
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 from pydantic_core import ErrorDetails
 
 from rig.errors import InputError
@@ -40,6 +40,14 @@ class Section(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _choices_in_any_case(cls, value: Any, info: ValidationInfo) -> Any:
+        """People write AS5600 and MDF."""
+        kind = cls.model_fields[info.field_name or ""].annotation
+        is_choice = Literal in map(get_origin, (kind, *get_args(kind)))
+        return value.lower() if is_choice and isinstance(value, str) else value
 
 
 @dataclass(frozen=True)
@@ -112,7 +120,9 @@ _Dumper.add_representer(list, _Dumper.represent_list)
 
 def _compose(path: Path, limit_bytes: int) -> yaml.Node:
     text = read_text(path, limit_bytes=limit_bytes).translate(_LOOKALIKES)
-    # PyYAML refuses a tab even where it separates or trails; only one that indents is ambiguous.
+    # PyYAML refuses every tab, but only indenting with both tabs and spaces is ambiguous.
+    if not re.search(r"^\t* +\t*[^\s#]", text, re.MULTILINE):
+        text = text.replace("\t", "  ")
     text = "\n".join(_without_inner_tabs(line) for line in text.rstrip("\x1a\0").split("\n"))
     try:
         node: yaml.Node | None = yaml.compose(text, Loader=yaml.SafeLoader)

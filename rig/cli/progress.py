@@ -15,7 +15,7 @@ from rig.cli.terminal import say
 if TYPE_CHECKING:
     from rig.bench.experiment import Progress
 
-_BAR = 16
+_BAR = 8
 
 
 class Meter:
@@ -42,13 +42,13 @@ class Meter:
         first, second, error = (
             f"{math.degrees(angle):{style}}".replace("nan", "---")
             for angle, style in (
-                (progress.input, "6.1f"),
-                (progress.output, "6.1f"),
+                (progress.input, "5.1f"),
+                (progress.output, "5.1f"),
                 (progress.residual, "+5.2f"),
             )
         )
         detail = (
-            f"in {first} out {second} error {error} deg, queue {progress.queued:.2f} s, lost "
+            f"in {first} out {second} err {error} deg, queue {progress.queued:.1f} s, lost "
             f"{progress.samples_lost}"
         )
         self.update("Approach" if progress.time < 0 else "Motion  ", progress.fraction, detail)
@@ -57,7 +57,7 @@ class Meter:
         """Return the state with a bar."""
         label, fraction, detail = self._state
         bar = ("#" * round(fraction * _BAR)).ljust(_BAR, ".")
-        return Text(f"{label} [{bar}] {fraction:4.0%} {detail}" if label else "")
+        return Text(f"{label} [{bar}] {fraction:4.0%} {detail}" if label else "", no_wrap=True)
 
 
 @contextmanager

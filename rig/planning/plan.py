@@ -14,7 +14,14 @@ from fourbar_core.motion import Motion, Move
 from rig.errors import InputError, UnsafeMotionError
 from rig.model import Rig
 from rig.planning.motor import Demand
-from rig.planning.preflight import Check, check_drive, check_encoders, check_poses, round_up
+from rig.planning.preflight import (
+    Check,
+    check_drive,
+    check_encoders,
+    check_poses,
+    check_switch,
+    round_up,
+)
 from rig.rigfile.conversion import RPM
 
 MOST_TABLE_ROWS = 2_000_000
@@ -93,7 +100,8 @@ def plan_motion(
     A failed margin is a finding in `Plan.checks`; an unreachable pose raises `UnreachableError`.
     """
     motion = rig.motion
-    checks = list(check_poses(rig, motion.first, motion.last))
+    ends = motion.first, motion.last
+    checks = [*check_poses(rig, *ends), *check_switch(rig, *ends)]
     ramp = motion.ramp if isinstance(motion, ConstantSpeed) else 0.0
     cycle = Demand.along(rig, motion.at(ramp + _one(motion.period, motion.duration - 2 * ramp)))
     whole = cycle

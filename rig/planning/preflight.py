@@ -53,6 +53,16 @@ def check_poses(rig: Rig, first: float, last: float) -> Iterator[Check]:
         )
 
 
+def check_switch(rig: Rig, first: float, last: float) -> Iterator[Check]:
+    """Check that a motion stays off the low limit switch. An approach may start on it."""
+    safety = rig.settings.safety
+    if safety.limit_switches != "none" and safety.home_deg is not None:
+        clear = min(first, last) > radians(safety.home_deg)
+        finding = f"the low one trips at input {safety.home_deg:g} deg."
+        fix = "" if clear else "Keep the input above that, or move the switch."
+        yield Check("limit switch", "pass" if clear else "fail", finding, fix)
+
+
 def check_drive(rig: Rig, demand: Demand, slowed: Callable[[float], str]) -> Iterator[Check]:
     """Check speed, step rate and torque. `slowed` words the fix of going so many times slower."""
     safety, motor = rig.settings.safety, rig.settings.motor

@@ -15,7 +15,7 @@ from rig.outcome import Outcome
 from rig.results.analysis import linkage_part, quality_part
 from rig.results.as_built import as_built_part
 from rig.results.calibration import correction_part
-from rig.results.content import INPUT_AXIS, Chart, Part, Result, Series, Table, deg, number, records
+from rig.results.content import INPUT_AXIS, Chart, Part, Result, Series, Table, deg, records
 from rig.results.run import provenance_part, run_parts
 from rig.results.tracking import tracking_parts
 from rig.storage.calibration_file import CHANNELS
@@ -261,7 +261,7 @@ def _charts(found: Comparison) -> list[Chart]:
 def _budget_part(found: Comparison) -> Part:
     budget = asdict(found.budget)
     rows = [
-        (label, number(math.degrees(budget[key])))
+        (label, f"{math.degrees(budget[key]):.3f}")
         for key, label in _BUDGET.items()
         if budget[key] is not None
     ]

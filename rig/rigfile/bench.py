@@ -37,6 +37,8 @@ def _whole_strokes(cycles: float) -> float:
 def _rising(curve: Curve) -> Curve:
     if len(curve) < 2 or any(b[0] <= a[0] for a, b in pairwise(curve)):
         raise ValueError("give at least two [rpm, N m] pairs, with the speeds rising.")
+    if curve[0][1] < 1e-6:
+        raise ValueError("it starts with no torque. Each pair is [rpm, N m].")
     return curve
 
 

@@ -94,7 +94,7 @@ class SynthesisSection(Section):
     """The method of synthesis."""
     points: Annotated[int, Field(ge=3, le=1000)] | None = None
     """Chebyshev points, for the methods that use them."""
-    ground_mm: Positive = 100.0
+    ground_mm: Annotated[Positive, Field(le=1e5)] = 100.0
     """The distance between the pivots, which sets the scale."""
     free_start_angles: bool = False
     """Let the method choose both offsets."""

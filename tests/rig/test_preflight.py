@@ -73,6 +73,11 @@ def test_margins_can_be_overridden_but_not_what_cannot_be_done(fourbar, write_ri
     assert "reaches only" in fourbar("plan rig.yaml --ignore-margins", status=3).err
 
 
+def test_a_motion_onto_the_limit_switch_is_refused(fourbar, write_rig):
+    write_rig(linkage=LINKAGE, safety={"limit_switches": "normally-open", "home_deg": 31})
+    assert list(failures(fourbar("plan rig.yaml --json", status=3))) == ["limit switch"]
+
+
 def test_an_unsafe_run_opens_no_port_and_leaves_no_folder(fourbar, write_rig, mocker):
     opened = mocker.patch("serial.serial_for_url")
     write_rig("sliding-table")

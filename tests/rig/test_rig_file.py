@@ -55,6 +55,8 @@ motion: {period_s: 2, cycles: 3}
         ("1 + 2*x + x**2", "sqrt(x - 2)", r"line 3: task\.function"),
         ("1 + 2*x + x**2", "1/(x - 2.0001)", r"line 3: task\.function"),
         ("1 + 2*x + x**2", "x + 9**9**9**9", r"line 3: task\.function"),
+        ("motion", "motor: {curve_rpm_nm: [[0, 0], [9, 0]]}\nmotion", r"line 14: .*no torque"),
+        ("motion", "synthesis: {ground_mm: 1e9}\nmotion", r"line 14: synthesis\.ground_mm"),
         ("format: 1", "format: 2", r"line 1: format: .*upgrade"),
         ("  crank_mm", "  ground_mm", r"line 9: linkage\.ground_mm: also given on line 8"),
         ("  crank_mm", "\tcrank_mm", r"line 9: .*not tabs"),
@@ -116,9 +118,22 @@ def test_what_is_no_rig_file_is_refused(fourbar, content):
         GOOD.replace("1e-3", "1E\N{MINUS SIGN}3")
         .replace(": 68", ":\N{NO-BREAK SPACE}068")
         .encode(),
+        GOOD.replace("\n  ", "\n\t").encode(),
+        (GOOD + "encoders: {input: {type: AS5600}}\nmotor: {driver: A4988}").encode(),
         (GOOD + "safety:\n  # nothing yet\n").encode(),
     ],
-    ids=["bom", "utf16", "utf16-no-bom", "crlf", "tabs", "cp1252", "pasted", "empty-section"],
+    ids=[
+        "bom",
+        "utf16",
+        "utf16-no-bom",
+        "crlf",
+        "tabs",
+        "cp1252",
+        "pasted",
+        "tab-indent",
+        "capitals",
+        "empty-section",
+    ],
 )
 def test_a_file_is_read_however_it_was_saved(here, content):
     Path("rig.yaml").write_bytes(content)
