@@ -36,6 +36,15 @@ def test_a_run_in_real_time_loses_no_sample(write_rig, flags):
 
 
 @in_real_time
+def test_an_unplug_injected_into_the_simulator_gives_status_4_and_a_log(fourbar, write_rig):
+    write_rig(linkage=LINKAGE, motion=SHORT | {"cycles": 10}, simulation={"start_deg": 30})
+    with simulator("--inject", "unplug@1.5") as port:
+        assert "unplugged" in fourbar(f"run rig.yaml --port {port} --out run", status=4).err
+    assert np.ptp(open_run("run").samples().time_s) > 1.5 - 0.25
+    assert "The run was cut short" in fourbar("compare run").out
+
+
+@in_real_time
 def test_a_killed_host_leaves_a_log_that_opens(fourbar, write_rig):
     write_rig(linkage=LINKAGE, motion=SHORT | {"cycles": 10}, simulation={"start_deg": 30})
     with simulator() as port, start("run", "rig.yaml", "--port", port, "--out", "run") as run:
