@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from calibration import AsBuilt, Comparison, Instrument, Measurement, compare, identify
-from fourbar_core.arrays import TURN, Array
+from fourbar_core.arrays import TURN, Array, nearest_turn
 from rig.errors import InputError
 from rig.model import Rig
+from rig.prediction import Prediction
 from rig.rigfile.conversion import MM
 from rig.scales import INVALID, Scale, scales, setpoints
 from rig.storage.calibration_file import CHANNELS, CalibrationFile, load_calibration
@@ -113,8 +114,9 @@ def compare_run(
     measurement = None
     if len(samples) >= 2:
         wanted = setpoints(rig, samples.steps)
-        outputs = output.angles(samples.output_counts)
-        measurement = Measurement(crank.measure(samples, wanted), outputs, samples.time_s, wanted)
+        inputs = crank.measure(samples, wanted)
+        outputs = output.measure(samples, Prediction(rig, wanted.min(), wanted.max())(inputs))
+        measurement = Measurement(inputs, outputs, samples.time_s, wanted)
     device = run.record.device
     return Outcome(
         name=run.folder.resolve().name,
@@ -193,4 +195,6 @@ def _logged(scale: Scale, angles: Array) -> tuple[Array, Instrument]:
     )
     # Keep the log's own zero: only the error that varies over the turn is taken out.
     mean = correction.direction * correction.angles(0) - sum(a for a, _ in correction.harmonics)
-    return straightened - mean, Instrument.calibrated(correction, zero=stated.systematic)
+    return nearest_turn(straightened - mean, angles), Instrument.calibrated(
+        correction, zero=stated.systematic
+    )

@@ -85,6 +85,23 @@ def test_a_sweep_from_a_file_gives_a_table_and_corrects_a_log(fourbar, write_rig
     assert (corrected["verdict"], corrected["residual_rms_deg"] < 0.035) == ("agrees", True)
 
 
+def test_without_a_task_the_output_is_compared_on_the_turn_it_was_logged_on(fourbar, write_rig):
+    write_rig(task=None, linkage=LINKAGE, motion=SHORT, encoders={"output": {"reversed": True}})
+    fourbar("run rig.yaml --port sim --out run")
+    fourbar("compare run --csv run.csv")
+    table = read_csv("run.csv")
+    assert abs(table["predicted_deg"] - rocker_deg(LENGTHS, table["input_deg"])).max() < 1e-6
+
+    reference = np.arange(200) * 1.8
+    counts = np.rint((75 - reference) * 4096 / 360) % 4096
+    write_log("sweep.csv", reference, counts, "commanded_deg,encoder_counts")
+    fourbar("calibrate rig.yaml --sweep sweep.csv --channel output")
+    inputs = np.linspace(120, 30, 50)
+    write_log("log.csv", inputs, rocker_deg(LENGTHS, inputs))
+    fourbar("compare rig.yaml log.csv --calibration rig.calibration.yaml --csv log-out.csv")
+    assert abs(read_csv("log-out.csv")["output_deg"] - rocker_deg(LENGTHS, inputs)).max() < 0.05
+
+
 def test_half_a_turn_is_too_little_to_calibrate(fourbar):
     reference = np.arange(100) * 1.8
     write_log(
