@@ -24,6 +24,7 @@ from fourbar_core import (
 from fourbar_core.arrays import TURN, Array, floats
 from fourbar_core.synthesis.design import measure
 from rig.documents import Source, document_text, read_document
+from rig.errors import InputError
 from rig.rigfile import RigFile, conversion
 from rig.rigfile.conversion import MM, blame
 from rig.tables import read_pairs
@@ -39,7 +40,7 @@ class Rig:
     """
 
     def __init__(self, settings: RigFile, source: Source) -> None:
-        self.settings = _with_pairs_inlined(settings, source.path.parent)
+        self.settings = _with_pairs_inlined(settings, source)
         self.source = source
         self.name = settings.name or source.path.stem
         pairs = settings.task and settings.task.pairs_file
@@ -197,11 +198,16 @@ def load_rig(path: str | Path) -> Rig:
     return Rig(*read_document(Path(path), RigFile))
 
 
-def _with_pairs_inlined(settings: RigFile, folder: Path) -> RigFile:
+def _with_pairs_inlined(settings: RigFile, source: Source) -> RigFile:
     """A run folder needs no other file, so a table of pairs becomes part of the settings."""
     if settings.task is None or settings.task.pairs_file is None:
         return settings
-    table = read_pairs(folder / settings.task.pairs_file)
+    try:
+        table = read_pairs(source.path.parent / settings.task.pairs_file)
+    except InputError as error:
+        # The reader's advice may name flags, and no command passes any to it here.
+        fix = "A pairs file takes no flags: use a CSV file headed input_deg and output_deg."
+        raise source.error(("task", "pairs_file"), f"{error} {fix}") from None
     pairs = np.degrees(np.column_stack([table.input, table.output])).round(10)
     task = settings.task.model_copy(
         update={"pairs_file": None, "pairs_deg": tuple(map(tuple, pairs.tolist()))}

@@ -154,6 +154,14 @@ def test_pairs_may_come_from_a_table(write_rig):
     assert "pairs_file" not in rig.text(comment="")
 
 
+def test_a_pairs_file_without_units_is_told_what_to_write_in_it(fourbar, write_rig):
+    Path("pairs.csv").write_text("a,b\n1,2\n2,3\n3,5\n")
+    write_rig(None, task={"pairs_file": "pairs.csv"})
+    message = fourbar("design rig.yaml", status=2).err
+    assert "rig.yaml, line 3: task.pairs_file: pairs.csv" in message
+    assert "input_deg and output_deg" in message
+
+
 def test_a_missing_section_is_named_by_the_command_that_needs_it(write_rig):
     with pytest.raises(InputError, match="motion: missing"):
         _ = load_rig(write_rig(motion=None)).motion
