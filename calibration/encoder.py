@@ -64,7 +64,7 @@ class EncoderCalibration:
 
     def angles(self, counts: ArrayLike) -> Array:
         """Return corrected angles, from 0 up to 2 pi. Counts may be fractional or unwrapped."""
-        angles = self.direction * (self._linearised(counts) - self._linearised(self.zero)) % TURN
+        angles = self.direction * (self.linearised(counts) - self.linearised(self.zero)) % TURN
         # The remainder of a tiny negative number rounds up to a whole turn.
         return np.where(angles == TURN, 0.0, angles)
 
@@ -77,7 +77,8 @@ class EncoderCalibration:
             )
         return self.angles(np.arange(self.counts_per_turn))
 
-    def _linearised(self, counts: ArrayLike) -> Array:
+    def linearised(self, counts: ArrayLike) -> Array:
+        """Return g: the reading less its harmonic error, in the encoder's own sense and zero."""
         reading = floats(counts) % self.counts_per_turn * (TURN / self.counts_per_turn)
         return floats(np.interp(reading, *self._curve))
 

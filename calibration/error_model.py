@@ -8,10 +8,11 @@ import numpy as np
 
 from calibration.cells import Cells, average
 from calibration.harmonics import harmonic_columns
-from calibration.prediction import derivatives, predict, raw_output, within_reach
+from calibration.prediction import derivatives, predict, within_reach
 from calibration.residuals import Residuals
 from calibration.scatter import Indices, Mask, carry_forward, thin
 from fourbar_core.arrays import Array, floats, wrap
+from fourbar_core.assembly import Assembly
 from fourbar_core.linkage import Linkage
 
 ZEROS = ("input zero", "output zero")
@@ -106,7 +107,7 @@ class ErrorModel:
         sizes = dict(zip(self.linkage.dimensions, self.sizes + values[:count], strict=True))
         if min(sizes[link] for link in self.linkage.lengths) <= 0:
             return np.full(self.weight.size, np.nan)
-        moved = raw_output(self.linkage, self.cells.input + values[count], sizes)
+        moved = Assembly(self.linkage, self.cells.input + values[count], sizes).output()
         geometry = np.where(self.weight > 0, wrap(moved - self._nominal), 0.0)
         return floats(geometry + self._linear @ values[count + 1 :])
 

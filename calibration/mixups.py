@@ -1,7 +1,7 @@
 """Mistakes too large to fit: the other branch, a reversed sign, a far zero, a wrong scale."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,13 +13,11 @@ from calibration.measurement import Measurement
 from calibration.prediction import predict
 from calibration.scatter import robust_sigma, unwrapped
 from fourbar_core.arrays import wrap
-from fourbar_core.linkage import Linkage
-from fourbar_core.parts import Branch
+from fourbar_core.linkage import Linkage, other_branches
 
 _GROSS = math.radians(3.0)
 # A mix-up is named only if undoing it leaves no more than this share of the residual.
 _CURED = 0.2
-_OTHER: dict[Branch, Branch] = {"open": "crossed", "crossed": "open"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +40,8 @@ def find_mixup(
     """Return the mistake that accounts for a gross residual, if there is one."""
     data = excerpt(measurement, 2000)
     before = misfit(linkage, data)
-    for pin, other in _other_branches(linkage).items():
-        if mixup := _wrong_branch(linkage, other, pin, data, before):
+    for pin, other in other_branches(linkage).items():
+        if other.reachable() and (mixup := _wrong_branch(linkage, other, pin, data, before)):
             return mixup
     if before < _GROSS:
         return None
@@ -65,16 +63,6 @@ def find_mixup(
     alignment = fit_alignment(linkage, data, tolerable=tolerable, input_range=input_range)
     after = misfit(linkage, alignment.apply(data))
     return _misaligned(linkage, alignment, after) if after < _CURED * before else None
-
-
-def _other_branches(linkage: Linkage) -> dict[str, Linkage]:
-    """The linkage with each loop in turn on its other branch, if it then closes at all."""
-    others = {"rocker_pin": replace(linkage, branch=_OTHER[linkage.branch])}
-    for dyad in linkage.dyads:
-        flipped = replace(dyad, branch=_OTHER[dyad.branch])
-        dyads = tuple(flipped if each is dyad else each for each in linkage.dyads)
-        others[dyad.pin] = replace(linkage, dyads=dyads)
-    return {pin: other for pin, other in others.items() if other.reachable()}
 
 
 def _wrong_branch(

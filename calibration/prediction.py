@@ -1,12 +1,11 @@
 """The model's output at measured inputs, which noise can carry past a lock."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
 from calibration.errors import CalibrationError
-from fourbar_core.arrays import Array, Broadcast, floats, wrap
+from fourbar_core.arrays import Array, floats, wrap
 from fourbar_core.assembly import Assembly
 from fourbar_core.linkage import Linkage
 
@@ -30,25 +29,17 @@ def within_reach(linkage: Linkage, inputs: Array, *, margin: float = 0.0) -> Arr
     return floats(inputs + shift)
 
 
-def raw_output(
-    linkage: Linkage, inputs: Array, dimensions: Mapping[str, Broadcast] | None = None
-) -> Array:
-    """Return the output on no particular turn, and NaN where the linkage does not close."""
-    arm = Assembly(linkage, inputs, dimensions).arms[linkage.output_link]
-    return floats(np.angle(arm) - linkage.output_offset)
-
-
 def predict(linkage: Linkage, inputs: Array) -> Array:
     """Return the output, on no particular turn, at the nearest inputs that can be reached."""
     outputs = np.empty(inputs.size)
     for start in range(0, inputs.size, _CHUNK):
         at = within_reach(linkage, inputs[start : start + _CHUNK])
-        part = raw_output(linkage, at)
+        part = Assembly(linkage, at).output()
         # A kite has one pose, with its crank pin on the rocker pivot, that fixes no output.
         for nudge in (1e-6, -1e-6):
             undefined = np.isnan(part)
             if undefined.any():
-                part[undefined] = raw_output(linkage, at[undefined] + nudge)
+                part[undefined] = Assembly(linkage, at[undefined] + nudge).output()
         outputs[start : start + _CHUNK] = part
     return outputs
 
@@ -62,6 +53,6 @@ def derivatives(linkage: Linkage, inputs: Array, sizes: Array) -> tuple[Array, A
     steps = np.append(np.full(sizes.size, _STEP * linkage.ground), _STEP)
     shifts = np.concatenate([np.diag(steps), -np.diag(steps)])[:, :, np.newaxis]
     moved = {name: sizes[k] + shifts[:, k] for k, name in enumerate(linkage.dimensions)}
-    above, below = np.split(raw_output(linkage, inputs + shifts[:, -1], moved), 2)
+    above, below = np.split(Assembly(linkage, inputs + shifts[:, -1], moved).output(), 2)
     slopes = np.nan_to_num(wrap(above - below).T / (2 * steps))
     return slopes[:, -1], slopes[:, :-1]

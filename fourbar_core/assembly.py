@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fourbar_core.arrays import Array, Broadcast, dot, vectors
+from fourbar_core.arrays import Array, Broadcast, dot, floats, vectors
 from fourbar_core.parts import Dyad, Point
 
 if TYPE_CHECKING:
@@ -88,6 +88,10 @@ class Assembly:
     def origin(self, link: str) -> Broadcast:
         """Return where a link's first pin is."""
         return self._places[self.bases[link]]
+
+    def output(self) -> Array:
+        """Return the output angle, on no particular turn."""
+        return floats(np.angle(self.arms[self.linkage.output_link]) - self.linkage.output_offset)
 
     def closure(self) -> Broadcast:
         """Return the least 1 - |cos(transmission angle)| of any loop: below zero, it is open."""

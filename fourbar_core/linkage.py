@@ -19,6 +19,7 @@ NOT_DYADIC = (
 )
 
 _FIRST_LOOP = ("ground", "crank", "coupler", "rocker")
+_OTHER: dict[Branch, Branch] = {"open": "crossed", "crossed": "open"}
 _CHAINS = {
     frozenset({"crank", "coupler"}): "watt-1",
     frozenset({"coupler", "rocker"}): "watt-1",
@@ -207,6 +208,16 @@ class Linkage:
                     "a rigid triangle. Describe it as a point on that link instead."
                 )
             placed.update(dyad.links)
+
+
+def other_branches(linkage: Linkage) -> dict[str, Linkage]:
+    """Return the linkage with each loop in turn on its other branch, by that loop's pin."""
+    others = {"rocker_pin": replace(linkage, branch=_OTHER[linkage.branch])}
+    for dyad in linkage.dyads:
+        flipped = replace(dyad, branch=_OTHER[dyad.branch])
+        dyads = tuple(flipped if each is dyad else each for each in linkage.dyads)
+        others[dyad.pin] = replace(linkage, dyads=dyads)
+    return others
 
 
 def _unknown(kind: str, name: str, known: Mapping[str, object]) -> DefinitionError:

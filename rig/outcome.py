@@ -190,11 +190,8 @@ def _logged(scale: Scale, angles: Array) -> tuple[Array, Instrument]:
     if scale.record.correction is None:
         return angles, stated
     correction = scale.record.correction.calibration()
-    straightened = correction.direction * correction.angles(
-        angles / TURN * correction.counts_per_turn
-    )
-    # Keep the log's own zero: only the error that varies over the turn is taken out.
-    mean = correction.direction * correction.angles(0) - sum(a for a, _ in correction.harmonics)
-    return nearest_turn(straightened - mean, angles), Instrument.calibrated(
+    # The log keeps its own zero: only the error that varies over the turn is taken out.
+    corrected = correction.linearised(angles / TURN * correction.counts_per_turn)
+    return nearest_turn(corrected, angles), Instrument.calibrated(
         correction, zero=stated.systematic
     )

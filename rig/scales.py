@@ -45,14 +45,12 @@ class Scale:
 
     def angles(self, counts: ArrayLike) -> Array:
         """Return the user's angles, up to whole turns."""
-        correction, sign = self._correction, -1 if self.encoder.reversed else 1
-        if self.record.zero:
-            zero_counts, link = self.record.zero.counts, radians(self.record.zero.link_deg)
-        else:
-            # Only a simulated encoder goes without a zero: its own lies along +x.
-            zero_counts, link = 0.0, sign * sum(cosine for cosine, _ in correction.harmonics)
-        turned = correction.angles(counts) - correction.angles(zero_counts)
-        return floats(sign * correction.direction * turned + (link - self.offset))
+        reading, link = self._correction.linearised(counts), 0.0
+        # Only a simulated encoder goes without a zero: its own lies along +x.
+        if zero := self.record.zero:
+            reading = reading - self._correction.linearised(zero.counts)
+            link = radians(zero.link_deg)
+        return floats((-reading if self.encoder.reversed else reading) + (link - self.offset))
 
     def measure(self, samples: Samples, near: ArrayLike) -> Array:
         """Return the user's angle in each sample, on the turn nearest to `near`."""

@@ -10,6 +10,8 @@ from fourbar_core.extremes import Extreme, greatest, least
 from fourbar_core.linkage import Linkage
 from fourbar_core.poses import Poses
 
+# Any nearer to a lock, a design could not be told from one that passes a change point.
+LEAST_TRANSMISSION = math.radians(0.1)
 _JUDGEMENTS = ((40.0, "good"), (30.0, "acceptable"), (15.0, "poor"))
 
 

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fourbar_core.analysis.tracking import narrowest_direction
+from fourbar_core.analysis.transmission import LEAST_TRANSMISSION
 from fourbar_core.arrays import TURN, Array, Broadcast, Vectors, floats, spread, wrap
 from fourbar_core.assembly import Assembly
 from fourbar_core.search.description import Candidate, Search
 from fourbar_core.spacing import cosine_shares
 
-# Any nearer to a lock, a design could not be told from one that passes a change point.
-LEAST_TRANSMISSION = math.radians(0.1)
 _SAMPLES_PER_TURN = 256
 _POSES_AT_ONCE = 16_384
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fourbar_core.analysis.transmission import LEAST_TRANSMISSION
 from fourbar_core.arrays import TURN, Array, floats
 from fourbar_core.errors import DefinitionError, NoDesignError
 from fourbar_core.extremes import least
@@ -13,8 +14,6 @@ from fourbar_core.parts import require_length
 from fourbar_core.synthesis.design import DEFAULT_LIMITS, Design, measure
 from fourbar_core.synthesis.limits import Limits
 from fourbar_core.synthesis.problem import MOST_LINK_RATIO
-
-_NEAR_A_LOCK = math.radians(0.1)
 
 
 def design_crank_rocker(
@@ -77,7 +76,7 @@ def _best(swing: float, forwards: list[float], ground: float, limits: Limits) ->
         return -value, _family(swing, forward, np.exp([at]))[0][:, 0]
 
     angle, lengths = max(map(search, forwards), key=lambda found: found[0])
-    return Linkage(ground, *(ground * lengths).tolist()) if angle > _NEAR_A_LOCK else None
+    return Linkage(ground, *(ground * lengths).tolist()) if angle > LEAST_TRANSMISSION else None
 
 
 def _family(swing: float, forward: float, share: Array) -> tuple[Array, Array]:

@@ -1,7 +1,6 @@
 """Why a linkage that meets its positions may still be unable to move through them."""
 
 import math
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,11 +9,9 @@ from numpy.typing import NDArray
 from fourbar_core.arrays import TURN, Array, floats, wrap
 from fourbar_core.assembly import Assembly
 from fourbar_core.errors import ChangePointError, DefectError, UnreachableError
-from fourbar_core.linkage import Linkage
-from fourbar_core.parts import Branch
+from fourbar_core.linkage import Linkage, other_branches
 
 _ADVICE = "Try free start angles, other angles or ranges, or the minimax method."
-_OTHER: dict[Branch, Branch] = {"open": "crossed", "crossed": "open"}
 _SAME_OUTPUT = 1e-6
 # A position belongs to the other branch if that one comes this many times nearer to it.
 _NEARER = 4.0
@@ -22,13 +19,7 @@ _NEARER = 4.0
 
 def misses(linkage: Linkage, positions: Array) -> tuple[Array, Array]:
     """Return by how much its own branch and the nearest other miss each (input, output) row."""
-    variants = [replace(linkage, branch=_OTHER[linkage.branch])]
-    for dyad in linkage.dyads:
-        flipped = replace(dyad, branch=_OTHER[dyad.branch])
-        variants.append(
-            replace(linkage, dyads=tuple(flipped if d is dyad else d for d in linkage.dyads))
-        )
-    others = np.fmin.reduce([_miss(variant, positions) for variant in variants])
+    others = np.fmin.reduce([_miss(other, positions) for other in other_branches(linkage).values()])
     return _miss(linkage, positions), others
 
 
@@ -101,5 +92,4 @@ def _require_one_sweep(linkage: Linkage, inputs: Array) -> None:
 
 
 def _miss(linkage: Linkage, positions: Array) -> Array:
-    arm = Assembly(linkage, positions[:, 0]).arms[linkage.output_link]
-    return abs(wrap(np.angle(arm) - linkage.output_offset - positions[:, 1]))
+    return abs(wrap(Assembly(linkage, positions[:, 0]).output() - positions[:, 1]))

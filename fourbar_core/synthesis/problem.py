@@ -11,13 +11,13 @@ from itertools import permutations
 
 import numpy as np
 
+from fourbar_core.analysis.transmission import LEAST_TRANSMISSION
 from fourbar_core.arrays import Array, floats, nearest_turn, wrap
 from fourbar_core.synthesis.limits import CLASS_SIGNS, Limits
 from fourbar_core.synthesis.shapes import INPUT_OFFSET, OUTPUT_OFFSET, SIDE
 from fourbar_core.task import Task
 
 MOST_LINK_RATIO = 1000.0
-_LEAST_TRANSMISSION = math.radians(0.1)
 # A class is held by this share of the ground, so that no design sits on a change point.
 _CLASS_MARGIN = 1e-3
 _CLASS_SUMS = floats([[-1, 1, 1, -1], [-1, -1, 1, 1], [-1, 1, -1, 1]])
@@ -58,7 +58,7 @@ class Problem:
     @cached_property
     def transmission(self) -> float:
         """The least transmission angle, kept a little clear of a lock."""
-        return max(self.limits.min_transmission, _LEAST_TRANSMISSION)
+        return max(self.limits.min_transmission, LEAST_TRANSMISSION)
 
     def errors(self, shapes: Array) -> Array:
         """Return the structural error at each input."""

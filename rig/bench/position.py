@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from math import degrees, radians
 
 import numpy as np
 
 from fourbar_core import LinkageError, UnreachableError, sensitivities
 from fourbar_core.arrays import TURN, nearest_turn, wrap
+from fourbar_core.linkage import other_branches
 from rig.bench.session import Session
 from rig.errors import UnsafeMotionError
 from rig.model import Rig
@@ -152,9 +152,7 @@ def _check_assembly(rig: Rig, here: float, output: float) -> None:
         return
     cause = "Run 'fourbar doctor' to check the directions, and then 'fourbar zero'."
     try:
-        other = replace(
-            rig.linkage, branch="open" if rig.linkage.branch == "crossed" else "crossed"
-        )
+        other = other_branches(rig.linkage)["rocker_pin"]
         if abs(wrap(output - other.solve(here).output)) <= _MISPLACED:
             cause = f"The linkage seems to be assembled {other.branch}, not {rig.linkage.branch}."
     except LinkageError:

@@ -9,7 +9,7 @@ from fourbar_core.arrays import TURN, cross
 from fourbar_core.linkage import Linkage
 from rig.errors import InputError
 
-MM = 1000.0
+MM_PER_M = 1000.0
 
 _SAME_PLACE = 1e-6
 
@@ -93,11 +93,11 @@ def plates_of(linkage: Linkage, sizes: Sizes) -> list[Plate]:
             ends[link] = (base, dyad.pin)
     plates = []
     for link, (first, second) in ends.items():
-        length = linkage.length(link) * MM
+        length = linkage.length(link) * MM_PER_M
         places = {first: 0j, second: complex(length)}
         for point in linkage.points:
             if point.link == link:
-                places[point.name] = point.fraction * length + complex(point.x, point.y) * MM
+                places[point.name] = point.fraction * length + complex(point.x, point.y) * MM_PER_M
         plates.append(Plate(link, length, _holes(link, places, sizes)))
     return plates
 

@@ -14,7 +14,7 @@ from fourbar_core.poses import Poses
 from rig.parts.lettering import one_line
 from rig.parts.name_placing import Name, along, around, clearest
 from rig.parts.page import draw_line
-from rig.parts.plates import MM, Plate, Sizes
+from rig.parts.plates import MM_PER_M, Plate, Sizes
 
 # The width and height that names add to a drawing, in millimetres on the paper.
 BORDER = 22 + 12j
@@ -52,7 +52,7 @@ class PoseDrawing:
         self._radius = sizes.width / 2
         self.plates = []
         for plate in plates:
-            start, end = (complex(*pose.position(hole.name)) * MM for hole in plate.holes[:2])
+            start, end = (complex(*pose.position(hole.name)) * MM_PER_M for hole in plate.holes[:2])
             self.plates.append(PlacedPlate(plate, start, cmath.phase(end - start)))
         self.pins = {h.name: p.at(h.centre) for p in self.plates for h in p.plate.holes}
 

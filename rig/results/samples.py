@@ -109,7 +109,8 @@ def _rates(rig: Rig, poses: Poses, speed: float, acceleration: float) -> dict[st
 
 def _errors(rig: Rig, inputs: Array) -> dict[str, Array]:
     task = rig.require_task()
-    desired, error = task.desired(inputs), wrap(rig.outputs(inputs) - task.desired(inputs))
+    desired = task.desired(inputs)
+    error = wrap(rig.outputs(inputs) - desired)
     columns = {"desired_deg": degrees(desired), "error_deg": degrees(error)}
     if swing := task.output_range[1] - task.output_range[0]:
         columns["error_percent"] = 100 * error / abs(swing)

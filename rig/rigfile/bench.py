@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from firmware_bridge.settings import ABSOLUTE_COUNTS
 from rig.documents import Section
 from rig.rigfile.values import (
     AcuteAngle,
@@ -23,7 +24,6 @@ Driver = Literal["a4988", "drv8825", "tmc2209", "dm542t", "tb6600"]
 Curve = tuple[tuple[NonNegative, NonNegative], ...]
 
 LONGEST_MOTION_S = 4 * 3600.0
-_COUNTS_PER_TURN = {"as5600": 4096, "as5047p": 16384}
 # RMS degrees before calibration: a real AS5600 mount, the AS5047P's 0.8 peak, a decent disc.
 _TYPICAL_ERROR_DEG = {"as5600": 0.9, "as5047p": 0.5, "quadrature": 0.03, "none": 0.0}
 
@@ -113,7 +113,7 @@ class EncoderSection(Section):
 
     @model_validator(mode="after")
     def _resolution(self) -> Self:
-        fixed = _COUNTS_PER_TURN.get(self.type)
+        fixed = ABSOLUTE_COUNTS.get(self.type)
         if self.type == "quadrature" and self.counts_per_turn is None:
             raise ValueError("counts_per_turn is missing. Give four times the encoder's lines.")
         if fixed and self.counts_per_turn not in (None, fixed):
@@ -123,12 +123,12 @@ class EncoderSection(Section):
     @property
     def counts(self) -> int:
         """Counts per turn; 0 where there is no encoder."""
-        return _COUNTS_PER_TURN.get(self.type, self.counts_per_turn or 0)
+        return ABSOLUTE_COUNTS.get(self.type, self.counts_per_turn or 0)
 
     @property
     def absolute(self) -> bool:
         """Whether a reading means the same angle after a reset."""
-        return self.type in _COUNTS_PER_TURN
+        return self.type in ABSOLUTE_COUNTS
 
     @property
     def uncalibrated_rms_deg(self) -> float:

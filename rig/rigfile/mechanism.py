@@ -6,6 +6,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from fourbar_core.formula import Formula
 from fourbar_core.synthesis import Method
+from fourbar_core.synthesis.methods import MOST_POINTS
+from fourbar_core.task import MOST_PAIRS
 from rig.documents import Section
 from rig.rigfile.values import (
     AcuteAngle,
@@ -74,7 +76,9 @@ class TaskSection(Section):
     """The inputs at the first and last x."""
     output_deg: AngleRange | None = None
     """The outputs at the first and last x."""
-    pairs_deg: Annotated[tuple[tuple[Angle, Angle], ...], Field(max_length=10_000)] | None = None
+    pairs_deg: Annotated[tuple[tuple[Angle, Angle], ...], Field(max_length=MOST_PAIRS)] | None = (
+        None
+    )
     """Pairs of input and output, in place of a function."""
     pairs_file: str | None = None
     """A table of such pairs, relative to the rig file."""
@@ -92,7 +96,7 @@ class SynthesisSection(Section):
 
     method: Method = "minimax"
     """The method of synthesis."""
-    points: Annotated[int, Field(ge=3, le=1000)] | None = None
+    points: Annotated[int, Field(ge=3, le=MOST_POINTS)] | None = None
     """Chebyshev points, for the methods that use them."""
     ground_mm: Annotated[Positive, Field(le=1e5)] = 100.0
     """The distance between the pivots, which sets the scale."""

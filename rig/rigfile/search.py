@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from fourbar_core.search.grid import MOST_SAMPLES
 from rig.documents import Section
 from rig.rigfile.values import AcuteAngle, Angle, Name, Positive, Vector, one_of, together
 
@@ -53,5 +54,5 @@ class SearchSection(Section):
     """In every loop."""
     max_error_deg: Positive | None = None
     """The structural error against the task."""
-    samples: Annotated[int, Field(ge=2, le=10_000)] | None = None
+    samples: Annotated[int, Field(ge=3, le=MOST_SAMPLES)] | None = None
     """Judge a grid at only this many even inputs, rather than over the whole range."""

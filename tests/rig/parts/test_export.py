@@ -3,6 +3,7 @@ import math
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import ezdxf
@@ -15,9 +16,11 @@ from PIL import Image
 
 from fourbar_core.errors import UnreachableError
 from fourbar_core.linkage import Linkage
-from fourbar_core.parts import Dyad, Point
+from fourbar_core.parts import Point
 from rig.errors import InputError
 from rig.parts import FILE_NAMES, export_parts
+from tests.fourbar_core import examples
+from tests.fourbar_core.search.sliding_table import CENTRE
 from tests.prerequisites import require
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -31,19 +34,7 @@ OPTIONS = {
     "paper": "a4",
 }
 FOUR_BAR = Linkage(0.1, 0.04, 0.09, 0.08)
-SLIDING_TABLE = Linkage(
-    0.8,
-    0.993,
-    0.418,
-    0.993,
-    branch="crossed",
-    points=(
-        Point("M", "coupler", fraction=0.5),
-        Point("E", "rocker", x=0.474),
-        Point("centre", "table", x=0.157, y=0.129),
-    ),
-    dyads=(Dyad("C", links=("table", "CE"), bases=("M", "E"), lengths=(0.435, 0.57)),),
-)
+SLIDING_TABLE = replace(examples.SLIDING_TABLE, points=(*examples.SLIDING_TABLE.points, CENTRE))
 
 
 def export(linkage, folder, **changes):
