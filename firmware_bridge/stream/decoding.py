@@ -1,5 +1,7 @@
 """From sample frames to `Samples`: whole batches at once, with gaps and outliers marked."""
 
+import struct
+
 import numpy as np
 
 from firmware_bridge.stream.outliers import NEIGHBOURS, find_outliers
@@ -12,14 +14,9 @@ from firmware_bridge.wire.protocol import (
     SAMPLES_PER_FRAME,
 )
 
-_FRAME = np.dtype(
-    [
-        ("head", "V7"),
-        ("start", "<i4"),
-        ("high", "<i2", (1, 4)),
-        ("low", "<u2", (SAMPLES_PER_FRAME, 5)),
-    ]
-)
+# A frame's burst, count and first number, the burst's start, and the high halves of the first
+# sample's stamp, steps and two counts. The low halves and flags of each sample follow.
+_HEAD, _FIRST = struct.Struct("<xBBIi4h"), struct.Struct("<4H")
 _GAP = int(SampleFlag.GAP)
 _INVALID = int(SampleFlag.INPUT_INVALID)
 _OUTLIER = int(SampleFlag.INPUT_INVALID | SampleFlag.INPUT_OUTLIER)
@@ -71,19 +68,30 @@ class BurstDecoder:
         return Samples(time_s[first:end], *table[1:, first:end])
 
     def _unpack(self, frames: list[bytes]) -> np.ndarray:
-        fresh, numbers, rows, gaps = self._select(frames)
-        packed = np.frombuffer(b"".join(fresh), _FRAME)
-        low = packed["low"]
-        table = low.astype(np.int64)
-        # Each value lies within 15 bits of the frame's first, whose high half is in the head.
-        first = table[:, :1, :4] + (packed["high"].astype(np.int64) << 16)
-        table[:, :, :4] = first + (low[:, :, :4] - low[:, :1, :4]).view(np.int16)
-        # A stamp lies near its place on the sampling grid, which tells how often the clock wrapped.
-        grid = np.array(numbers, np.int64)[:, None] * self._ticks_per_sample
-        late = table[:, :, 0] - packed["start"][:, None] - grid
-        table[:, :, 0] = grid + late.astype(np.int32)
-        for frame in gaps:
-            table[frame, 0, 4] |= _GAP
+        """Return the samples of this burst's new frames, one to a column."""
+        bodies: list[bytes] = []
+        firsts: list[int] = []
+        rows: list[int] = []
+        for frame in frames:
+            burst, count, number, start, *high = _HEAD.unpack_from(frame)
+            if burst != self._burst or number < self.expected or not 0 < count <= SAMPLES_PER_FRAME:
+                continue
+            low = _FIRST.unpack_from(frame, _HEAD.size)
+            # A stamp lies near its place on the sampling grid, which shows the clock's wraps.
+            grid = number * self._ticks_per_sample
+            late = ((high[0] << 16 | low[0]) - start - grid + 2**31) % 2**32 - 2**31
+            firsts += grid + late, high[1] << 16 | low[1], high[2] << 16 | low[2]
+            firsts += high[3] << 16 | low[3], _GAP * (number > self.expected)
+            row = len(bodies) * SAMPLES_PER_FRAME
+            rows += range(row, row + count)
+            bodies.append(frame[_HEAD.size :])
+            self.expected = number + count
+        self.received += len(rows)
+        words = np.frombuffer(b"".join(bodies), "<u2").reshape(-1, SAMPLES_PER_FRAME, 5)
+        # Each value lies within 15 bits of the frame's first.
+        table = np.array(firsts, np.int64).reshape(-1, 1, 5) + (words - words[:, :1]).view(np.int16)
+        table[:, 1:, 4] = 0
+        table[:, :, 4] |= words[:, :, 4]
         table = table.reshape(-1, 5)
         if np.bitwise_or.reduce(table[:, 4]) & _KIND_FLAGS:
             self._name_kind_flags(table[:, 4])
@@ -96,24 +104,3 @@ class BurstDecoder:
             meaning = SampleFlag.INPUT_END_STOP if analogue else SampleFlag.INPUT_SLOW_BUS
             shift = CHANNEL_SHIFT * channel
             flags[flags & KIND_FLAG << shift != 0] ^= (KIND_FLAG | int(meaning)) << shift
-
-    def _select(self, frames: list[bytes]) -> tuple[list[bytes], list[int], list[int], list[int]]:
-        """This burst's new frames, their first numbers, the rows in use, and frames after a gap."""
-        fresh: list[bytes] = []
-        numbers, gaps = [], []
-        rows: list[int] = []
-        for frame in frames:
-            count, number = frame[2], int.from_bytes(frame[3:7], "little")
-            if frame[1] != self._burst or number < self.expected:
-                continue
-            if not 0 < count <= SAMPLES_PER_FRAME:
-                continue
-            if number > self.expected:
-                gaps.append(len(fresh))
-            row = len(fresh) * SAMPLES_PER_FRAME
-            rows += range(row, row + count)
-            fresh.append(frame)
-            numbers.append(number)
-            self.expected = number + count
-        self.received += len(rows)
-        return fresh, numbers, rows, gaps

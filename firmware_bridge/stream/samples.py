@@ -65,7 +65,7 @@ class Samples:
     flags: NDArray[np.int64]
 
     def __post_init__(self) -> None:
-        if len({len(column) for column in self._columns()}) != 1:
+        if len(set(map(len, self._columns()))) != 1:
             raise ValueError("the arrays of Samples must have equal lengths")
 
     def _columns(self) -> tuple[np.ndarray, ...]:

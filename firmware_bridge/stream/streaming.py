@@ -34,7 +34,6 @@ from firmware_bridge.wire.protocol import (
 _HEARTBEAT_S = 0.015
 # Samples wait in memory while their consumer is stuck. After this long it is taken for dead.
 _LONGEST_BACKLOG_S = 300.0
-_BUSY = int(State.BUSY)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +84,7 @@ class Segments:
 
 
 def _clip(value: int, limit: int) -> int:
-    return max(-limit, min(limit, value))
+    return limit if value > limit else -limit if value < -limit else value
 
 
 class Stream:
@@ -169,7 +168,7 @@ class Stream:
 
     def _send_next(self, segments: Segments) -> None:
         link, status, now = self._link, self._link.status, self._link.transport.now()
-        if not status.state & _BUSY:
+        if not status.state & State.BUSY:
             self._at_rest = True
             return
         if status.result == Receipt.MALFORMED:

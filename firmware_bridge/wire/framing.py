@@ -5,13 +5,9 @@ from binascii import crc_hqx
 from cobs import cobs
 
 
-def _checksum(payload: bytes) -> bytes:
-    return crc_hqx(payload, 0xFFFF).to_bytes(2, "little")
-
-
 def encode_frame(payload: bytes) -> bytes:
     """The bytes that carry ``payload``, with the closing delimiter."""
-    return bytes(cobs.encode(payload + _checksum(payload))) + b"\0"
+    return bytes(cobs.encode(payload + crc_hqx(payload, 0xFFFF).to_bytes(2, "little"))) + b"\0"
 
 
 def decode_frame(frame: bytes) -> bytes | None:
@@ -21,7 +17,8 @@ def decode_frame(frame: bytes) -> bytes | None:
     except cobs.DecodeError:
         return None
     payload = body[:-2]
-    return payload if len(payload) >= 2 and body[-2:] == _checksum(payload) else None
+    sound = len(payload) >= 2 and crc_hqx(payload, 0xFFFF) == body[-2] | body[-1] << 8
+    return payload if sound else None
 
 
 class FrameParser:

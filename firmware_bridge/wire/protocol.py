@@ -65,7 +65,8 @@ class Receipt(IntEnum):
     FAULTED = 4
 
 
-class State(IntFlag):
+# These two are tested on every command, and the operators of an IntFlag are slow.
+class State(IntEnum):
     """The bits of `Status.state`."""
 
     CONFIGURED = 1
@@ -76,7 +77,7 @@ class State(IntFlag):
     OUTPUT_INDEXED = 32
 
 
-class QueueFlag(IntFlag):
+class QueueFlag(IntEnum):
     """How the segments of a QUEUE command belong to their motion."""
 
     FIRST = 1

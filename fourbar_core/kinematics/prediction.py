@@ -67,12 +67,13 @@ class Prediction:
     """
 
     def __init__(self, linkage: Linkage, at: float, output: float) -> None:
-        self._linkage = linkage
-        self._grid = at + np.linspace(-TURN, TURN, _GUIDE_NODES)
+        self._linkage, self._at = linkage, at
+        self._grid = np.linspace(-TURN, TURN, _GUIDE_NODES)
         quantity, middle = linkage.output_quantity, _GUIDE_NODES // 2
-        guide = quantity.unwrap(predict(linkage, self._grid))
+        guide = quantity.unwrap(predict(linkage, at + self._grid))
         self._guide = guide + (quantity.nearest(guide[middle], output) - guide[middle])
-        self._gain = self._guide[-1] - self._guide[middle]
+        #: The whole turns that the output makes in one turn of the input.
+        self._gain = round((self._guide[-1] - self._guide[middle]) / TURN)
 
     def __call__(self, inputs: ArrayLike) -> Array:
         """Return the output at inputs of any shape."""
@@ -85,7 +86,7 @@ class Prediction:
 
         Its nodes are a third of a degree apart, so it is poor only within that of a lock.
         """
-        inputs = floats(inputs)
-        turns = np.trunc((inputs - self._grid[_GUIDE_NODES // 2]) / TURN)
-        near = np.interp(inputs - turns * TURN, self._grid, self._guide)
-        return floats(near + turns * self._gain)
+        away = floats(inputs) - self._at
+        within = np.fmod(away, TURN)
+        near = np.interp(within, self._grid, self._guide)
+        return floats(near + (away - within) * self._gain if self._gain else near)

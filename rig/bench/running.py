@@ -147,7 +147,7 @@ class _Recording:
         folder: Path,
         on_progress: Callable[[Progress], None],
     ) -> None:
-        self._connection, self._folder = connection, folder
+        self._connection, self._file = connection, folder / SAMPLES
         self._on_progress, self._scales = on_progress, connection.scales
         motion, approach = plan.motion, plan.approach
         # The motion starts on a segment's edge, so that the log's clock is the plan's.
@@ -160,20 +160,19 @@ class _Recording:
 
     def open(self) -> None:
         self._before = self._connection.device.counters
-        self._writer = RunWriter(self._folder, self._record)
+        self._writer = RunWriter(self._file.parent, self._record)
 
     def take(self, samples: Samples) -> None:
         assert self._writer is not None
         rig, (crank, output) = self._connection.rig, self._scales
         samples = replace(samples, time_s=samples.time_s - self._lead)
         wanted = setpoints(rig, samples.steps)
-        inputs = crank.measure(samples, wanted)
+        inputs, trusted = crank.measure(samples, wanted), crank.trusted(samples)
         # A faulty input reading must not put a good output on another turn.
-        predicted = rig.predicted.roughly(np.where(crank.valid(samples), inputs, wanted))
-        outputs = output.measure(samples, predicted)
-        inputs[~crank.trusted(samples)] = np.nan
-        outputs[~output.trusted(samples)] = np.nan
-        with writing(self._folder / SAMPLES):
+        predicted = rig.predicted.roughly(np.where(trusted, inputs, wanted))
+        inputs = np.where(trusted, inputs, np.nan)
+        outputs = np.where(output.trusted(samples), output.measure(samples, predicted), np.nan)
+        with writing(self._file):
             self._writer.append(samples, inputs, outputs, wanted)
         device, now = self._connection.device, float(samples.time_s[-1])
         self._on_progress(
@@ -182,7 +181,7 @@ class _Recording:
                 time=now,
                 input=float(inputs[-1]),
                 output=float(outputs[-1]),
-                residual=math.nan if np.isnan(inputs[-1]) else float(outputs[-1] - predicted[-1]),
+                residual=math.nan if math.isnan(inputs[-1]) else float(outputs[-1] - predicted[-1]),
                 queued=device.queued_s,
                 samples_lost=device.counters.samples_lost - self._before.samples_lost,
                 quantity=output.quantity,

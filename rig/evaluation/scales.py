@@ -30,13 +30,13 @@ class Scale:
     channel: Channel
     record: ChannelRecord
 
-    @property
+    @cached_property
     def encoder(self) -> EncoderSection:
         """The rig file's section for this channel."""
         encoders = self.rig.settings.encoders
         return encoders.input if self.channel == "input" else encoders.output
 
-    @property
+    @cached_property
     def quantity(self) -> Quantity:
         """What the encoder measures."""
         return self.encoder.quantity
@@ -47,7 +47,7 @@ class Scale:
         linkage = self.rig.linkage
         return linkage.input_offset if self.channel == "input" else linkage.output_offset
 
-    @property
+    @cached_property
     def calibrated(self) -> bool:
         """Whether a correction applies. Counts that start afresh at each reset can have none."""
         return self.record.correction is not None and self.encoder.absolute
@@ -58,24 +58,18 @@ class Scale:
 
     def valid(self, samples: Samples) -> NDArray[np.bool_]:
         """Return, for each sample, whether the device vouches for this channel's reading."""
-        return np.asarray(samples.flags & INVALID[self.channel] == 0)
+        return np.logical_not(samples.flags & INVALID[self.channel])
 
     def trusted(self, samples: Samples) -> NDArray[np.bool_]:
         """Return, for each sample, whether it is valid and lies where the correction holds."""
-        if not self.calibrated:
+        if not (self.calibrated and self._correction.count_range):
             return self.valid(samples)
         return self.valid(samples) & self._correction.covers(self.counts(samples))
 
     def angles(self, counts: ArrayLike) -> Array:
         """Return the user's angles, up to whole turns, or a slider's positions."""
-        # Only a simulated encoder goes without a zero: its own lies along +x.
-        zero = self.record.zero
-        if zero is None:
-            return floats(self._sign * self._correction.linearised(counts) - self.offset)
-        moved = self._correction.linearised(counts) - self._correction.linearised(zero.counts)
-        found = self.rig.settings.zero
-        link = zero.link + (found.error(self.channel, zero.counts) if found else 0.0)
-        return floats(self._sign * moved + (link - self.offset))
+        read = self._correction.linearised(counts)
+        return self._origin - read if self.encoder.reversed else self._origin + read
 
     def moved(self, before: ArrayLike, after: ArrayLike) -> Array:
         """Return how far the link went between two readings, the short way. No zero is needed."""
@@ -130,9 +124,15 @@ class Scale:
             zero=zero,
         )
 
-    @property
-    def _sign(self) -> int:
-        return -1 if self.encoder.reversed else 1
+    @cached_property
+    def _origin(self) -> float:
+        """The user's value where the corrected reading is zero."""
+        zero, found = self.record.zero, self.rig.settings.zero
+        if zero is None:  # Only a simulated encoder goes without a zero: its own lies along +x.
+            return -self.offset
+        link = zero.link + (found.error(self.channel, zero.counts) if found else 0.0)
+        read = float(self._correction.linearised(zero.counts))
+        return link - self.offset + (read if self.encoder.reversed else -read)
 
     @cached_property
     def _correction(self) -> EncoderCalibration:

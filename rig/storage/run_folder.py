@@ -23,6 +23,8 @@ SAMPLES, RECORD, REPORT = "samples.csv", "run.yaml", "report.html"
 _MOST_RECORD_BYTES = 5_000_000
 # Ten times the slowest sampling, and a tenth of what a misplaced decimal point makes of it.
 _LONGEST_SAMPLE_S = 0.02
+# The checksum of one batch takes nearly as long as that of a second's worth.
+_BATCHES_TALLIED_AT_ONCE = 30
 
 Status = Literal[
     "completed", "interrupted", "device-fault", "link-lost", "write-failed", "unfinished"
@@ -194,6 +196,7 @@ class RunWriter:
         self._folder = folder
         self._quantity = Rig(record.rig, Source(folder / RECORD)).linkage.output_quantity
         self._tally: Tally | None = None
+        self._untallied: list[Samples] = []
         with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
             # The old samples go first: they must never be found beside the new record.
@@ -206,6 +209,7 @@ class RunWriter:
 
     def save(self, record: RunRecord) -> None:
         """Replace `run.yaml` in one step, with the tally of the samples so far."""
+        self._tally_up()
         record = record.model_copy(update={"samples": self._tally})
         origin = "A SIMULATED run" if record.simulated else "A run"
         text = document_text(record, comment=f"{origin}. 'fourbar compare' opens this folder.")
@@ -219,13 +223,20 @@ class RunWriter:
         """
         tally, self._tally = self._tally, None  # After a failed write, the count is unknown.
         self._write(sample_lines(samples, inputs, outputs, setpoints, self._quantity))
-        self._tally = tally and tally.plus(samples)
+        self._tally = tally
+        self._untallied.append(samples)
+        if len(self._untallied) >= _BATCHES_TALLIED_AT_ONCE:
+            self._tally_up()
 
     def close(self) -> None:
         """Close `samples.csv`, once it is on the disk: a record must not outlive its samples."""
         with suppress(OSError, ValueError):
             os.fsync(self._file.fileno())
         self._file.close()
+
+    def _tally_up(self) -> None:
+        self._tally = self._tally and self._tally.plus(Samples.concatenate(self._untallied))
+        self._untallied.clear()
 
     def _write(self, text: str) -> None:
         data = text.encode()

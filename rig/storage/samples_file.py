@@ -1,6 +1,7 @@
 """A run's `samples.csv`: its rows as text, and reading them back after whatever befell them."""
 
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -64,8 +65,8 @@ def sample_lines(
     columns = [samples.time_s.round(6), np.degrees(inputs), quantity.to_unit(outputs)]
     columns += [np.degrees(setpoints), samples.steps]
     columns += [samples.input_counts, samples.output_counts, samples.flags]
-    rows = zip(*(column.tolist() for column in columns), strict=True)
-    return "".join([_ROW % row for row in rows]).replace("nan", "")
+    rows = zip(*[column.tolist() for column in columns], strict=True)
+    return (_ROW * len(samples) % tuple(chain.from_iterable(rows))).replace("nan", "")
 
 
 def read_samples(

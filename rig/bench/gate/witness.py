@@ -7,6 +7,7 @@ from math import degrees, radians
 from statistics import median
 
 import numpy as np
+from numpy.typing import NDArray
 
 from firmware_bridge import DeviceError, Samples
 from fourbar_core.numerics import TURN
@@ -152,25 +153,24 @@ class OutputWitness:
     def __call__(self, batch: Samples) -> None:
         """Take the next samples, and raise `WitnessError` if the output has strayed."""
         output, rig, quantity = self._output, self._output.rig, self._output.quantity
-        seen = batch[output.valid(batch)]
-        if len(seen) < _AGREEING:
+        (rows,) = output.valid(batch).nonzero()
+        if rows.size < _AGREEING:
             return
-        seen = seen[:_AGREEING] if self._at_first is None else seen[-_AGREEING:]
-        inputs = setpoints(rig, seen.steps)
-        vouched = self._crank.valid(seen)
-        watched = bool(self._crank.encoder.counts and vouched.any())
-        by_word = watched and self._stated and bool(vouched.all())
+        rows = rows[:_AGREEING] if self._at_first is None else rows[-_AGREEING:]
+        inputs = setpoints(rig, batch.steps[rows])
+        by_word = self._stated and bool(self._vouched(batch, rows).all())
         if by_word:
-            inputs = self._crank.measure(seen, inputs)
+            inputs = self._crank.measure(batch, setpoints(rig, batch.steps))[rows]
         expected, here = rig.predicted.roughly(inputs), median(inputs.tolist())
-        misses = output.angles(output.counts(seen)) - expected
+        misses = output.angles(output.counts(batch)[rows]) - expected
         if self._at_first is None:
             self._at_first = median(quantity.nearest(misses, misses[_AGREEING // 2]).tolist())
             self._start = here
             return
-        miss = median(quantity.wrap(misses - self._at_first).tolist())
+        miss = median(quantity.nearest(misses, self._at_first).tolist()) - self._at_first
         if abs(miss) <= min(self._close, 2 * self._contrary):
             return  # Neither test below could fail, and they take most of the time.
+        watched = self._vouched(batch, rows).any()
         # The crank may lag by the following error, or be misread, and the output with it.
         offsets = self._misread if by_word else self._lags
         band = rig.predicted(here + offsets) - rig.predicted(here)
@@ -186,6 +186,10 @@ class OutputWitness:
             f"{abs(quantity.show(miss)):.1f} {quantity.unit} from where it should be. {causes}",
             "output not following",
         )
+
+    def _vouched(self, batch: Samples, rows: NDArray[np.intp]) -> NDArray[np.bool_]:
+        """In which of these rows an input encoder shows how the crank turns."""
+        return self._crank.valid(batch)[rows] & bool(self._crank.encoder.counts)
 
     def _goes_the_other_way(self, here: float, miss: float) -> bool:
         """With motor and input encoder both reversed, nothing else shows the crank's direction."""
