@@ -136,7 +136,9 @@ class Prototype:
             if file.with_suffix(".sim-calibration.yaml").exists():
                 bench.zero()
             else:
-                bench.calibrate()
+                # Half the benches take the output encoder off, and sweep it against the motor.
+                by_motor = mechanism != "slider" and bench_seed // len(_KINDS) % 2
+                bench.calibrate(method="motor" if by_motor else None)
         with Bench(file, "sim", on_note=lambda _: None) as bench:
             bench.run(folder, overwrite=True)
         return folder

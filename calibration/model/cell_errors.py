@@ -34,9 +34,10 @@ class CellErrors:
 
     model: ErrorModel
 
-    def errors(self, gap: Array) -> Array:
-        """Return each cell's standard error, if the strokes may lie this far apart."""
-        gap, (since, about_to) = np.maximum(gap, self.gap), self._reversals
+    @cached_property
+    def errors(self) -> Array:
+        """Each cell's standard error."""
+        gap, (since, about_to) = self.gap, self._reversals
         # Noise hides the moment of a reversal, so the cell before it holds some of the way back.
         share = np.where(since < _TAKING_UP * gap, 1.0, _HIDDEN_REVERSAL * about_to)
         return floats(np.hypot(np.hypot(self._scatter, self.spikes), gap * share))

@@ -35,9 +35,10 @@ from calibration.model.parameters import (
     length_parameters,
     sound_priors,
 )
-from calibration.model.play import clear_of_locks, play_envelope, play_patterns
+from calibration.model.play import clear_of_locks, draw_play, play_envelope
+from calibration.model.play_patterns import PlayPattern, gather_patterns
 from calibration.signals.scatter import Mask
-from fourbar_core import Friction, Linkage
+from fourbar_core import Linkage
 from fourbar_core.analysis import output_slopes
 from fourbar_core.kinematics import Assembly, predict
 from fourbar_core.numerics import Array, floats
@@ -129,32 +130,19 @@ class ErrorModel:
     def envelope(self) -> Array:
         """The most that a metre of play can move the output in each row."""
         envelope = np.zeros(self.inputs.size)
-        if self.usable.any():
-            envelope[self.usable] = play_envelope(self.linkage, self.inputs[self.usable])
+        envelope[self.usable] = play_envelope(self.linkage, self.inputs[self.usable])
         return envelope
 
     @cached_property
-    def turning(self) -> Array:
-        """The way that each joint turns or slides in each row, shape (rows, joints)."""
-        turning = np.zeros((self.inputs.size, len(self.linkage.joints)))
-        if self.usable.any():
-            poses = self.linkage.solve(self.inputs[self.usable], allow_change_point=True)
-            slips = [Friction(pair).slip_ratio(poses) for pair in self.linkage.joints]
-            turning[self.usable] = np.sign(slips).T
-        return floats(turning * self._motion[0][:, np.newaxis])
+    def apart(self) -> Array:
+        """The chord between the inputs of any two rows, which closes up after a turn."""
+        return floats(2 * abs(np.sin(np.subtract.outer(self.inputs, self.inputs) / 2)))
 
     @cached_property
-    def patterns(self) -> Array:
-        """The effect of a metre of play in each row, with one column for each mixture of loads."""
-        usable = self.usable
-        if not usable.any():
-            return np.zeros((usable.size, 1))
-        found = play_patterns(
-            self.linkage, self.allowances.loading, self.inputs[usable], self._motion[:, usable]
-        )
-        patterns = np.zeros((usable.size, found.shape[1]))
-        patterns[usable] = found
-        return patterns
+    def patterns(self) -> list[PlayPattern]:
+        """The ways in which play can show. The first stands for all of them together."""
+        draws = draw_play(self.linkage, self.allowances.loading, self.inputs, self._motion)
+        return gather_patterns(draws, self.envelope, self._motion[0], self.apart)
 
     @cached_property
     def allowed_play(self) -> float:
@@ -202,7 +190,7 @@ class ErrorModel:
     def residual(self, values: Array, pattern: int, *, designed: bool) -> Array:
         """Return each cell's residual for these values, this pattern of play and this zeroing."""
         error = self.geometry(values) + self._linear @ values[self.curved : -1]
-        error = (error + self.patterns[:, pattern] * values[-1]) * self.usable
+        error = (error + self.patterns[pattern].mean * values[-1]) * self.usable
         return floats((error[:-1] - designed * error[-1]) * self.usable[:-1])
 
     def _moved(self, values: Array) -> tuple[Array, Array]:

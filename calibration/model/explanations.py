@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from calibration.model.bins import Cells, Visits, average
 from calibration.model.error_model import ErrorModel
-from calibration.model.fitting import Fit, fit_faults
-from calibration.model.noise import Noise
+from calibration.model.fitting import Fit, Weighing, fit_faults
+from calibration.model.noise import NOISE_FAULTS, Noise
 from calibration.model.parameters import (
     BACKLASH,
     DELAY,
@@ -32,6 +32,8 @@ _PRICES |= {INPUT_ENCODER: 3.5, OUTPUT_ENCODER: 3.5}
 _USUAL_PRICE = 2.5
 # Play alone is this much cheaper if no tolerance was stated, and dearer if nothing turns back.
 _UNSTATED_PLAY, _ONE_WAY_PLAY = 1.5, 6.0
+# Loose joints mimic most other faults, so a second fault beside them needs this much more proof.
+_BESIDE_PLAY = 2.0
 # However cheap its faults, a fit must explain the data e^4 = 55 times as well as a sound build.
 _PROOF = 4.0
 # An explanation at least e^-4 = 2% as probable as the best is offered beside it.
@@ -98,11 +100,15 @@ def explain(
     noise, suspects = Noise(model), _suspects(model)
     tried: dict[frozenset[Parameter], Fit] = {}
 
+    @cache
+    def weighing(faults: frozenset[Parameter]) -> Weighing:
+        return Weighing(noise, noise.circumstances(tuple(faults)))
+
     def attempt(faults: Faults, near: Fit | None = None) -> Fit:
         if frozenset(faults) not in tried:
             closes = near is not None and not np.isnan(model.geometry(near.values)).any()
             start = near.values if near and closes else None
-            tried[frozenset(faults)] = fit_faults(noise, faults, start)
+            tried[frozenset(faults)] = fit_faults(weighing(NOISE_FAULTS & {*faults}), faults, start)
         return tried[frozenset(faults)]
 
     def ranked() -> list[Fit]:
@@ -117,7 +123,7 @@ def explain(
             attempt((*leader.faults, name), leader)
             for leader in leaders
             for name in suspects
-            if name not in leader.faults
+            if name not in leader.faults and _can_be_told_apart({name, *leader.faults})
         ]
         grown.sort(key=_score, reverse=True)
         if len(ranked()[0].faults) < count:
@@ -147,10 +153,17 @@ def _score(fit: Fit) -> float:
         # linkage cannot be zeroed closely.
         price -= _PRICES[PLAY] + _PRICES[INPUT_ZERO] * (INPUT_ZERO in fit.faults)
         price -= _UNSTATED_PLAY * (len(fit.faults) == 1)
+    if PLAY in fit.faults and len(fit.faults) > 1:
+        price += _BESIDE_PLAY
     if PLAY in fit.faults and fit.model.one_way:
         # Friction then holds every pin to one side, just as if a link had another length.
         price += _ONE_WAY_PLAY
     return fit.evidence - price
+
+
+def _can_be_told_apart(faults: set[Parameter]) -> bool:
+    """Loose joints move the magnets too, so no encoder can be blamed beside them."""
+    return PLAY not in faults or faults.isdisjoint((INPUT_ENCODER, OUTPUT_ENCODER))
 
 
 def _suspects(model: ErrorModel) -> Faults:

@@ -1,7 +1,7 @@
 """The fit of the error model in which some things are at fault and all else keeps its tolerance.
 
-Near any values the model is linear, so under each of the circumstances, and for each pattern of
-play, the best values and the probability of the data follow from one Cholesky factor.
+Near any values the model is linear, so under each of the circumstances the best values and the
+probability of the data follow from one Cholesky factor.
 """
 
 import math
@@ -27,6 +27,8 @@ _CONVERGED = 0.4
 _SOUND_PLAY, _FAULTY_PLAY = (0.6, 0.4, 0.0, 1.0), (1.0, 0.5, 0.2, 2.0)
 # Keeps the factorisation from failing on exact data, where the priors are lost in rounding.
 _JITTER = 1e-13
+# Circumstances whose evidence could be at most this much better are not worth a bounded fit.
+_NO_BETTER = 0.3
 # The circumstances beyond this many have no weight worth the name.
 _MOST_COMPONENTS = 60
 # A cell with this many times the usual error is one that the model does not try to follow.
@@ -42,10 +44,9 @@ class Fit:
     #: One for each of `ErrorModel.parameters`.
     values: Array
     circumstances: Circumstances
-    pattern: int
     #: The logarithm of the data's probability, less a constant: Laplace's approximation.
     evidence: float
-    #: For every pair of circumstances and pattern, its evidence and its Cholesky factor.
+    #: For all the circumstances that were weighed, the evidence and the Cholesky factor.
     _evidences: Array
     _factors: Array
 
@@ -60,8 +61,9 @@ class Fit:
 
     def curve(self, *without: Parameter) -> Array:
         """Return each cell's fitted residual, with some values put back to zero."""
+        case = self.circumstances
         values = np.where([name in without for name in self.model.parameters], 0.0, self.values)
-        return self.model.residual(values, self.pattern, designed=self.circumstances.designed)
+        return self.model.residual(values, case.pattern, designed=case.designed)
 
     def effect(self, *parameters: Parameter) -> Array:
         """Return what some values add to each cell's residual."""
@@ -77,7 +79,7 @@ class Fit:
 
     def steady_rms(self, values: Array) -> float:
         """Return the RMS of cells' values, away from reversals in which play is being taken up."""
-        error = self.noise.cell_error(self.circumstances)
+        error = self.noise.cells.errors
         steady = error <= _UNSTEADY * np.median(error)
         return math.sqrt(np.average(values**2, weights=self.model.cells.count * steady))
 
@@ -89,9 +91,8 @@ class Fit:
     @cached_property
     def leftover(self) -> Array:
         """The part of `miss` that no smooth noise accounts for either."""
-        matrix = self.noise.whitening(self.circumstances).matrix[:, :-1]
-        variance = self.noise.cell_error(self.circumstances) ** 2
-        return floats(variance * (matrix.T @ (matrix @ self.miss)))
+        matrix = self.noise.whitening(self.circumstances)[:, :-1]
+        return floats(self.noise.cells.errors**2 * (matrix.T @ (matrix @ self.miss)))
 
     def interval(self, parameter: Parameter, coverage: float = 0.95) -> tuple[float, float, float]:
         """Return a value's lower end, median and upper end over all circumstances, limits aside."""
@@ -108,36 +109,58 @@ class Fit:
     @cached_property
     def _components(self) -> tuple[Array, Array, Array]:
         """The weight of each likely case, with its means and their standard deviations."""
-        evidences = self._evidences.ravel()
+        evidences = self._evidences
         best = np.argsort(-evidences)[:_MOST_COMPONENTS]
-        factors = self._factors.reshape(-1, *self._factors.shape[2:])[best]
+        factors = self._factors[best]
         roots = np.linalg.inv(factors[:, :-1, :-1])
         weights = np.exp(evidences[best] - evidences.max())
         means = np.einsum("cji,cj->ci", roots, factors[:, -1, :-1])
         return weights / weights.sum(), means, np.linalg.norm(roots, axis=1)
 
 
+class Weighing:
+    """Some circumstances of one run, with all that their fits share."""
+
+    def __init__(self, noise: Noise, cases: Sequence[Circumstances]) -> None:
+        self.noise, self.cases = noise, cases
+        self._matrices, patterns = [noise.whitening(case) for case in cases], noise.model.patterns
+        pairs = list(zip(self._matrices, cases, strict=True))
+        self._plays = floats([matrix @ patterns[case.pattern].mean for matrix, case in pairs])
+        #: Noise that explains more is less probable, by the determinant of its whitening.
+        self.log_weights = floats([np.log(m.diagonal()).sum() + c.log_prior for m, c in pairs])
+        self._products: dict[bytes, Array] = {}
+
+    def products(self, columns: Array, target: Array) -> Array:
+        """Return each case's normal equations for these columns, the play and the target."""
+        design = np.column_stack([columns, target, target])
+        # Many sets of faults are tried from the same values, and so with the same columns.
+        if (key := design.tobytes()) not in self._products:
+            whitened = floats([matrix @ design for matrix in self._matrices])
+            whitened[:, :, -2] = self._plays
+            self._products[key] = whitened.transpose(0, 2, 1) @ whitened
+        return self._products[key]
+
+
 def fit_faults(
-    noise: Noise,
+    weighing: Weighing,
     faults: Faults,
     start: Array | None = None,
     *,
     priors: Mapping[Parameter, Prior] | None = None,
-    cases: Sequence[Circumstances] | None = None,
 ) -> Fit:
     """Fit by Gauss-Newton steps from `start`, with the faults free of their tolerances.
 
-    `priors` and `cases` stand in for some of the priors and for all the circumstances.
+    `priors` stand in for some of the usual ones.
     """
-    model = noise.model
+    noise, model = weighing.noise, weighing.noise.model
     at = np.zeros(len(model.parameters)) if start is None else start
-    problem = Linearised(noise, faults, priors, cases)
+    problem = Linearised(weighing, faults, priors)
     for _ in range(_MOST_STEPS):
         columns, intercept = model.tangent(at)
         fit = problem.solve(columns, model.observed - intercept)
         line = intercept + columns[:, : model.curved] @ fit.values[: model.curved]
         step, geometry = fit.values - at, model.geometry(fit.values)
-        if rms((geometry - line)[:-1] / noise.cell_error(fit.circumstances)) < _CONVERGED:
+        if rms((geometry - line)[:-1] / noise.cells.errors) < _CONVERGED:
             break
         # A step to a linkage that does not close is shortened until it does.
         while np.isnan(geometry).any():
@@ -151,21 +174,16 @@ class Linearised:
     """The linear problems of one set of faults, under all its circumstances at once."""
 
     def __init__(
-        self,
-        noise: Noise,
-        faults: Faults,
-        priors: Mapping[Parameter, Prior] | None = None,
-        cases: Sequence[Circumstances] | None = None,
+        self, weighing: Weighing, faults: Faults, priors: Mapping[Parameter, Prior] | None = None
     ) -> None:
-        model = noise.model
-        self._noise, self._faults = noise, faults
-        self._cases = cases or noise.circumstances(faults)
+        self._weighing, self._faults, model = weighing, faults, weighing.noise.model
         chosen = [
             (priors or {}).get(name) or (model.faulty if name in faults else model.sound)[name]
             for name in model.parameters[:-1]
         ]
         fixed = floats([(each.centre, each.spread, -each.limit, each.limit) for each in chosen])
-        plays = floats([self._play_prior(case) for case in self._cases])
+        sizes = floats([[case.play] for case in weighing.cases])
+        plays = sizes * np.where(sizes > 1.1 * model.allowed_play + 1e-8, _FAULTY_PLAY, _SOUND_PLAY)
         table = np.concatenate([np.tile(fixed, (len(plays), 1, 1)), plays[:, np.newaxis]], axis=1)
         centre, spread, self._least, self._most = np.moveaxis(table, -1, 0)
         # Each prior is one more equation, (value - centre) / spread = 0, of unit error.
@@ -175,51 +193,28 @@ class Linearised:
         )
         self._known = rows.transpose(0, 2, 1) @ rows + model.caliper_rows.T @ model.caliper_rows
         self._known[:, -1, -1] += 1.0
-        whitenings = [noise.whitening(case) for case in self._cases]
-        self._matrices = [each.matrix for each in whitenings]
-        self._base = floats([each.log_determinant for each in whitenings])
-        self._base += floats([case.log_prior for case in self._cases]) - np.log(spread).sum(axis=1)
+        self._base = weighing.log_weights - np.log(spread).sum(axis=1)
 
     def solve(self, columns: Array, target: Array) -> Fit:
-        """Return the best fit of these columns, and of any one pattern of play, to the target."""
-        patterns = self._noise.model.patterns
-        count, mixtures = columns.shape[1], patterns.shape[1]
-        design = np.column_stack([columns, patterns, target])
-        whitened = floats([matrix @ design for matrix in self._matrices])
-        products = whitened.transpose(0, 2, 1) @ whitened
-        picks = np.array([[*range(count), count + k, -1] for k in range(mixtures)])
-        normal = products[:, picks[:, :, np.newaxis], picks[:, np.newaxis, :]]
-        normal += self._known[:, np.newaxis]
-        factors = np.linalg.cholesky(normal * (1 + _JITTER * np.eye(count + 2)))
-        diagonal = np.diagonal(factors, axis1=2, axis2=3)
-        evidences = -(diagonal[..., -1] ** 2) / 2 - np.log(diagonal[..., :-1]).sum(axis=2)
-        evidences += self._base[:, np.newaxis] - math.log(mixtures)
+        """Return the best fit of these columns and of the play to the target."""
+        normal = self._weighing.products(columns, target) + self._known
+        factors = floats(np.linalg.cholesky(normal * (1 + _JITTER * np.eye(normal.shape[1]))))
+        diagonal = np.diagonal(factors, axis1=1, axis2=2)
+        evidences = self._base - diagonal[:, -1] ** 2 / 2 - np.log(diagonal[:, :-1]).sum(axis=1)
 
         # Limits can only lower an evidence, so the search stops at the first that cannot win.
-        best, found = -math.inf, (0, 0, target)
-        for case in np.argsort(-evidences.max(axis=1)):
-            pattern = int(evidences[case].argmax())
-            if evidences[case, pattern] <= best:
+        best, found = -math.inf, (0, target)
+        for case in np.argsort(-evidences):
+            if evidences[case] <= best + _NO_BETTER:
                 break
-            values, excess = _within(factors[case, pattern], self._least[case], self._most[case])
-            if evidences[case, pattern] - excess / 2 > best:
-                best, found = evidences[case, pattern] - excess / 2, (case, pattern, values)
-        case, pattern, values = found
-        evidence = best + math.log(np.exp(evidences - evidences.max()).sum())
+            values, excess = _within(factors[case], self._least[case], self._most[case])
+            if evidences[case] - excess / 2 > best:
+                best, found = evidences[case] - excess / 2, (case, values)
+        (case, values), weighing = found, self._weighing
+        evidence = float(best + math.log(np.exp(evidences - evidences.max()).sum()))
         return Fit(
-            self._noise,
-            self._faults,
-            values,
-            self._cases[case],
-            pattern,
-            float(evidence),
-            evidences,
-            floats(factors),
+            weighing.noise, self._faults, values, weighing.cases[case], evidence, evidences, factors
         )
-
-    def _play_prior(self, case: Circumstances) -> Array:
-        faulty = case.play > 1.1 * self._noise.model.allowed_play + 1e-8
-        return floats(_FAULTY_PLAY if faulty else _SOUND_PLAY) * case.play
 
 
 def _within(factor: Array, least: Array, most: Array) -> tuple[Array, float]:

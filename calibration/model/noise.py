@@ -7,17 +7,18 @@ scatter of the cells. How large these are is itself uncertain, so a run is weigh
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import cholesky, lapack
 
 from calibration.encoders.instrument import Instrument
 from calibration.model.allowances import POTENTIOMETER
 from calibration.model.cell_errors import CellErrors
 from calibration.model.error_model import ErrorModel
 from calibration.model.parameters import FIXED, INPUT_ENCODER, OUTPUT_ENCODER, PLAY, Faults
+from calibration.model.play_patterns import BEND_SPAN
 from fourbar_core.numerics import Array, floats
 
 # The amplitudes of an encoder's error, by harmonic from the first. A magnet or a coupling off
@@ -26,8 +27,7 @@ from fourbar_core.numerics import Array, floats
 _ECCENTRIC = np.array([1.0, 0.8, 0.1, 0.08, 0.02, 0.02, 0.0, 0.0])
 _BROAD = np.array([1.0, 1.0, 0.6, 0.5, 0.3, 0.25, 0.12, 0.1])
 _MOST_BROAD = math.radians(0.04)
-# An accuracy that the user states says nothing of the error's shape. These are the odds that all of
-# it is broad.
+# A stated error says nothing of its shape. These are the odds that all of it is broad.
 _BROAD_ODDS = 0.2
 # Nothing is known of the shape of these instruments' errors.
 _UNCORRECTED = ("uncalibrated", "steps")
@@ -46,17 +46,14 @@ _ENCODER_FAULT = math.radians(0.3), math.radians(2.5)
 _RIPPLE, _RIPPLE_SPAN = 0.2, math.radians(15.0)
 # What a potentiometer's calibration leaves is mostly such ripple, from its track and its steps.
 _ROUGH_TRACK = 0.8
-# Unequal joints bend the play's pattern smoothly, by this share of its envelope. Under loads that
-# no mixture describes, which are the rarer case, it is wrong by far more, and a little roughly.
-_UNEQUAL_JOINTS, _UNFORESEEN, _ROUGH_PLAY, _UNFORESEEN_ODDS = 0.07, 0.4, 0.04, 0.5
-# Such a bend lasts for about this much of the input.
-_PATTERN_SPAN = math.radians(50.0)
+# Play that moves the output by less than this many standard errors needs no pattern of its own.
+_FAINT_PLAY = 3.0
 # The share by which any gap between the strokes varies.
 _UNEVEN_GAP = 0.1
-# While the zeros were set, a hand may have held the pins anywhere in their holes.
-_SEATING = 0.8
 # The clearances tried for joints at fault, in metres: from a worn bearing to the wrong bolt.
 _PLAY_FAULTS = (4e-5, 1.3e-4, 4e-4, 1.2e-3)
+#: The faults that change the noise, rather than only set a value free.
+NOISE_FAULTS = frozenset((PLAY, INPUT_ENCODER, OUTPUT_ENCODER))
 
 
 @dataclass(frozen=True)
@@ -67,22 +64,13 @@ class Circumstances:
     designed: bool
     #: The RMS smooth error of the input's encoder and of the output's.
     encoders: tuple[float, float]
-    #: The order of size of the joints' play, and whether it follows none of the patterns.
+    #: The order of size of the joints' play, and which of `ErrorModel.patterns` it follows.
     play: float
-    unforeseen: bool
+    pattern: int
     #: Whether a stated error is all broad, rather than mostly that of a magnet off centre.
     broad: bool
     #: The logarithm of its probability before the run is seen, less a constant.
     log_prior: float = field(compare=False)
-
-
-@dataclass(frozen=True, eq=False)
-class Whitening:
-    """A matrix that turns the model's rows into independent cells of unit error."""
-
-    matrix: Array
-    #: The logarithm of its determinant: noise that explains more is less probable by this.
-    log_determinant: float
 
 
 class Noise:
@@ -90,7 +78,9 @@ class Noise:
 
     def __init__(self, model: ErrorModel) -> None:
         self.model, self.cells = model, CellErrors(model)
-        self._whitenings: dict[Circumstances, Whitening] = {}
+        #: `_whitening`, worked out once for each of the circumstances.
+        self.whitening = cache(self._whitening)
+        self._of_encoders = cache(self._encoder_covariance)
 
     def circumstances(self, faults: Faults, *, trusting: bool = True) -> list[Circumstances]:
         """List what has to be weighed if these are the faults.
@@ -101,48 +91,54 @@ class Noise:
         way = "measured" if stated.zeros_fitted or not model.usable[-1] else stated.zeroing.output
         ways = (False, True) if way is None else (way == "designed",)
         plays = self._faulty_plays() if PLAY in faults else [max(model.allowed_play, FIXED)]
+        faint = _FAINT_PLAY * np.median(self.cells.errors) / max(np.median(model.envelope), FIXED)
+        found = []
+        for designed, play in product(ways, plays):
+            patterns = [0] if play < faint else range(1, len(model.patterns))
+            for (errors, broad), odds in self._encoder_errors(faults, play, trusting).items():
+                for k in patterns:
+                    log_prior = math.log(odds * model.patterns[k].probability / len(plays))
+                    found.append(Circumstances(designed, errors, play, k, broad, log_prior))
+        return found
+
+    def _encoder_errors(
+        self, faults: Faults, play: float, trusting: bool
+    ) -> dict[tuple[tuple[float, float], bool], float]:
+        """The probability of each pair of RMS errors, and of whether they are all broad."""
+        model, stated = self.model, self.model.allowances
+        usual = _USUAL_UNSEEN + _UNSEEN_PER_PLAY * play
         residual = 1.2 * model.cells.rms(model.observed[:-1]) / model.scale
         faulty = float(np.clip(residual, *_ENCODER_FAULT))
-        levels: dict[tuple[float, float], float] = {}
-        for multiple in _MULTIPLES:
+        # To prove such a fault, the exact size of a sound encoder's error hardly matters.
+        roughly = trusting and not NOISE_FAULTS.isdisjoint(faults)
+        vouched, odds = trusting and "stated" in (stated.input.kind, stated.output.kind), {}
+        for multiple in _MULTIPLES[1::2] if roughly else _MULTIPLES:
             first, unseen_in = _encoder_error(stated.input, multiple, 1.0)
             second, unseen_out = _encoder_error(stated.output, multiple, model.scale)
             if INPUT_ENCODER in faults:
                 first = max(faulty, 3 * stated.input.systematic)
             if OUTPUT_ENCODER in faults:
                 second = max(faulty * model.scale, 3 * stated.output.systematic)
-            levels[first, second] = max(unseen_in, unseen_out)
-        shapeless = "stated" in (stated.input.kind, stated.output.kind)
-        found, vouched = [], trusting and shapeless
-        for designed, play, unforeseen in product(ways, plays, (False, True)):
-            unseen = floats([*levels.values()]) / (_USUAL_UNSEEN + _UNSEEN_PER_PLAY * play)
-            odds = np.exp(-unseen - _AGAINST_THE_USER * vouched * (unseen > 1))
-            shares = odds / odds.sum() / len(plays) * (_UNFORESEEN_ODDS if unforeseen else 1.0)
-            found += [
-                Circumstances(designed, level, play, unforeseen, False, math.log(share))
-                for level, share in zip(levels, shares, strict=True)
-            ]
-            if shapeless and {INPUT_ENCODER, OUTPUT_ENCODER}.isdisjoint(faults):
-                level = stated.input.systematic, stated.output.systematic
-                log_prior = math.log(_BROAD_ODDS * shares.sum())
-                found.append(Circumstances(designed, level, play, unforeseen, True, log_prior))
-        return found
+            unseen = max(unseen_in, unseen_out) / usual
+            doubt = _AGAINST_THE_USER * (vouched and unseen > 1)
+            odds[(first, second), False] = math.exp(-unseen - doubt)
+        odds = {errors: each / sum(odds.values()) for errors, each in odds.items()}
+        if NOISE_FAULTS.isdisjoint(faults):
+            odds[(stated.input.systematic, stated.output.systematic), True] = _BROAD_ODDS
+        return odds
 
-    def whitening(self, case: Circumstances) -> Whitening:
-        """Return the inverse Cholesky factor of the cells' covariance."""
-        if case not in self._whitenings:
-            rows = self._covariance(case)
-            if case.designed:
-                rows = rows - rows[-1] - rows[:, -1:] + rows[-1, -1]
-            covariance = rows[:-1, :-1] + np.diag(self.cell_error(case) ** 2)
-            inverse = lapack.dtrtri(np.linalg.cholesky(covariance), lower=True)[0]
-            matrix = np.column_stack([inverse, -inverse.sum(axis=1) * case.designed])
-            self._whitenings[case] = Whitening(matrix, float(np.log(np.diag(inverse)).sum()))
-        return self._whitenings[case]
-
-    def cell_error(self, case: Circumstances) -> Array:
-        """Return each cell's own standard error."""
-        return self.cells.errors(2 * case.unforeseen * case.play * self.model.envelope[:-1])
+    def _whitening(self, case: Circumstances) -> Array:
+        """The matrix that turns the model's rows into independent cells of unit error."""
+        model = self.model
+        rows = case.play**2 * model.patterns[case.pattern].covariance
+        rows += self._of_encoders(case.encoders, case.broad)
+        rows[-1, -1] += self._variance_in_zero_pose
+        if case.designed:
+            last = rows[-1] - rows[-1, -1] / 2
+            rows -= last + last[:, np.newaxis]
+        covariance = rows[:-1, :-1] + np.diag(self.cells.errors**2)
+        inverse = lapack.dtrtri(cholesky(covariance, lower=True, check_finite=False), lower=True)[0]
+        return np.column_stack([inverse, -inverse.sum(axis=1) * case.designed])
 
     def _faulty_plays(self) -> list[float]:
         model = self.model
@@ -151,30 +147,33 @@ class Noise:
         most = 10 * abs(model.observed).max() / max(float(np.median(model.envelope)), FIXED)
         return [play for play in plays if play < most] or plays[:1] or [3 * model.allowed_play]
 
-    def _covariance(self, case: Circumstances) -> Array:
-        """The covariance of the model's rows from all that is smooth."""
-        model, stated = self.model, self.model.allowances
-        total = self._varying_gap + case.play**2 * self._play[case.unforeseen]
-        channels = zip(case.encoders, (stated.input, stated.output), (1, model.scale), strict=True)
+    def _encoder_covariance(self, errors: tuple[float, float], all_broad: bool) -> Array:
+        """The covariance of the model's rows from the encoders, and from an uneven gap."""
+        model, stated, total = self.model, self.model.allowances, self._varying_gap
+        channels = zip(errors, (stated.input, stated.output), (1, model.scale), strict=True)
         for (error, instrument, scale), kernels in zip(channels, self._encoders, strict=True):
             at_fault = error > math.hypot(instrument.systematic, _MOST_UNSEEN * scale)
             raw = instrument.kind in _UNCORRECTED
-            uncapped = raw or at_fault or (case.broad and instrument.kind == "stated")
+            uncapped = raw or at_fault or all_broad
             broad = error if uncapped else min(error, _MOST_BROAD * scale)
             ripple = _RIPPLE * (error if raw else min(instrument.systematic, broad) / 2)
             if instrument.kind == POTENTIOMETER:
                 broad, ripple = error, _ROUGH_TRACK * error
             sizes = broad**2, error**2 - broad**2, ripple**2
             total = total + sum(size * kernel for size, kernel in zip(sizes, kernels, strict=True))
-        seating = math.hypot(_SEATING * case.play * model.envelope[-1], self.cells.gap / 2)
-        total[-1, -1] += seating**2 + float(stated.scatter(model.slopes[-1:])[0]) ** 2
         return floats(total)
+
+    @cached_property
+    def _variance_in_zero_pose(self) -> float:
+        """That of one reading, which was taken on either side of any gap."""
+        scatter = self.model.allowances.scatter(self.model.slopes[-1:])[0]
+        return float(scatter**2 + (self.cells.gap / 2) ** 2)
 
     @cached_property
     def _encoders(self) -> list[list[Array]]:
         """For each channel, the covariances of a broad error, an eccentric one and ripple."""
         model, kernels = self.model, []
-        ripple = np.exp(-self._apart / _RIPPLE_SPAN)
+        ripple = np.exp(-model.apart / _RIPPLE_SPAN)
         read = (model.outputs + model.observed) / model.scale
         for angles, gain in ((model.inputs, model.slopes), (read, floats(model.usable))):
             waves = np.exp(1j * np.outer(angles, np.arange(1, _BROAD.size + 1)))
@@ -189,27 +188,10 @@ class Noise:
         return kernels
 
     @cached_property
-    def _apart(self) -> Array:
-        """The chord between the inputs of two rows, which closes up after a turn."""
-        return floats(2 * abs(np.sin(np.subtract.outer(self.model.inputs, self.model.inputs) / 2)))
-
-    @cached_property
-    def _play(self) -> tuple[Array, Array]:
-        """The covariance from a metre of play that follows its pattern, and that does not."""
-        model, apart = self.model, self._apart / _PATTERN_SPAN
-        smooth = np.outer(model.envelope, model.envelope) * np.exp(-(apart**2) / 2)
-        rough = np.outer(model.envelope, model.envelope) * np.exp(-apart)
-        # Friction changes the joints' forces by a step wherever any joint turns back.
-        turning = model.turning
-        alike = (turning[:, np.newaxis] == turning).all(axis=2)
-        unforeseen = alike * (_UNFORESEEN**2 * smooth + _ROUGH_PLAY**2 * rough)
-        return _UNEQUAL_JOINTS**2 * smooth, _UNEQUAL_JOINTS**2 * smooth + unforeseen
-
-    @cached_property
     def _varying_gap(self) -> Array:
         """The covariance of a gap between the strokes that changes along the way."""
         half = _UNEVEN_GAP * self.cells.seen_gap / 2 * self.model.side
-        return floats(np.outer(half, half) * np.exp(-((self._apart / _PATTERN_SPAN) ** 2) / 2))
+        return floats(np.outer(half, half) * np.exp(-((self.model.apart / BEND_SPAN) ** 2) / 2))
 
 
 def _encoder_error(instrument: Instrument, multiple: float, scale: float) -> tuple[float, float]:

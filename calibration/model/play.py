@@ -7,7 +7,7 @@ weight presses each joint one way, and friction reverses with the motion.
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,23 +20,37 @@ from fourbar_core.numerics import Array, floats
 _LEAST_CLOSURE = 1 - math.cos(math.radians(6.0))
 # Where no masses are stated: a 12 by 3 mm acrylic bar. Only beside a stated load does it matter.
 _USUAL_KG_PER_METRE = 0.043
-# Nobody knows the friction of a bolted joint, so these mixtures of loads are all tried. Each row
-# is (weight and loads, inertia, friction in every joint, friction at the output alone), with
-# friction as a share of the linkage's weight times its mean link.
-_MIXTURES = np.array(
-    [
-        (1, 0, 0, 0),
-        *((1, 1, share, 0) for share in (0.003, 0.009, 0.016, 0.026, 0.04, 0.07, 0.12)),
-        (1, 1, 0, 0.05),
-        (0, 1, 0.001, 0),
-        (0, 1, 0.005, 0),
-        (0, 1, 0.02, 0),
-        (0, 0, 1, 0),
-        (0, 0, 0, 1),
-    ]
-)
-# So is each joint in turn with this much more friction than the others.
-_STIFF_JOINT = 1.5
+# Nobody knows the friction of a bolted joint. It is drawn between these shares of the linkage's
+# weight times its mean link, which run from a ball bearing to an overtightened nut.
+_FRICTIONS, _FREE_FRICTIONS = (0.002, 0.5), (0.0001, 0.002)
+# One joint's friction differs from the next by about e to this power, and its clearance by this.
+_UNEQUAL_FRICTION, _UNEQUAL_PLAY = 0.9, 0.25
+# The bolt and washers at the end of a link weigh up to this many times a mean link.
+_HEAVIEST_BOLT = 1.5
+# A rig that lies flat is often described with gravity all the same.
+_FLAT_SHARE = 0.25
+# A pin takes time to cross its hole: at once, or over about this much of the input.
+_CROSSINGS = np.radians([2.5, 7.0, 20.0])
+# A textbook prototype keeps this share of the usual bolts and differences of clearance.
+_TEXTBOOK = 0.15
+# Enough of each kind that the mean and the spread of a quarter of them are steady.
+_DRAWS = 240
+# In newtons. A pin that carries less rests in the middle of its hole.
+_AFLOAT = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class PlayDraws:
+    """The output's shift per metre of mean clearance in many prototypes, each (draws, n)."""
+
+    #: With bolts that nobody weighed, unequal clearances, and pins that are slow to cross.
+    usual: Array
+    #: With the stated masses and equal clearances, near enough.
+    textbook: Array
+    #: The same, but upright and with next to no friction.
+    free: Array
+    #: With all the clearance in one joint.
+    one_joint: Array
 
 
 def clear_of_locks(linkage: Linkage, inputs: Array) -> Mask:
@@ -50,49 +64,93 @@ def play_envelope(linkage: Linkage, inputs: Array) -> Array:
     return floats(np.linalg.norm(_forces(poses, _unit_load(linkage)), axis=-1).sum(axis=0))
 
 
-def play_patterns(linkage: Linkage, loading: Loading, inputs: Array, motion: Array) -> Array:
-    """Return how far the output moves per metre of clearance, under each mixture of loads.
+def draw_play(linkage: Linkage, loading: Loading, inputs: Array, motion: Array) -> PlayDraws:
+    """Work out the play of many prototypes that the description fits, the same ones each time.
 
     Args:
         linkage: The model.
         loading: What is known of its masses and loads.
-        inputs: Input angles clear of any lock, shape (n,).
+        inputs: Input angles, shape (n,). Near a lock the shifts are left at zero.
         motion: The input's direction (+1, -1, or 0 if held), speed and acceleration, shape (3, n).
+    """
+    clear, random = clear_of_locks(linkage, inputs), np.random.default_rng(0)
+    poses = linkage.solve(inputs[clear], allow_change_point=True)
+    weight, inertia, friction, stated = _sources(linkage, poses, loading, motion[:, clear])
+    sources = np.concatenate([weight, inertia, friction, stated])
+    unit, joints = _forces(poses, _unit_load(linkage)), len(friction)
 
-    Returns:
-        One column for each mixture that gives another pattern, shape (n, k).
+    def shifts(bolt: float, frictions: tuple[float, float], flat: float) -> Array:
+        """R . F / |F| of each joint, shape (draws, joints, n)."""
+        # Most bolts are light, so the draw is squared.
+        bolts = bolt * random.random((_DRAWS, len(weight) - 1)) ** 2
+        masses = np.column_stack([np.ones(_DRAWS), bolts])
+        upright = random.random((_DRAWS, 1)) >= flat
+        level = random.uniform(math.log(frictions[0]), math.log(frictions[1]), (_DRAWS, 1))
+        rubbing = random.lognormal(level, _UNEQUAL_FRICTION, (_DRAWS, joints))
+        amounts = np.column_stack([masses * upright, masses, rubbing, np.ones(_DRAWS)])
+        x, y = (np.tensordot(amounts, sources[..., axis], axes=1) for axis in (0, 1))
+        return floats((x * unit[..., 0] + y * unit[..., 1]) / (np.sqrt(x * x + y * y) + _AFLOAT))
+
+    def summed(each: Array, spread: float) -> Array:
+        return floats(np.einsum("dj,djn->dn", random.lognormal(0, spread, (_DRAWS, joints)), each))
+
+    usual, draws = shifts(_HEAVIEST_BOLT, _FRICTIONS, _FLAT_SHARE), np.arange(_DRAWS)
+    light, even = _TEXTBOOK * _HEAVIEST_BOLT, _TEXTBOOK * _UNEQUAL_PLAY
+    kinds, travel = np.zeros((4, _DRAWS, inputs.size)), (inputs[clear], motion[0, clear])
+    kinds[..., clear] = (
+        _slowed(summed(usual, _UNEQUAL_PLAY), *travel),
+        summed(shifts(light, _FRICTIONS, _FLAT_SHARE), even),
+        summed(shifts(light, _FREE_FRICTIONS, 0.0), even),
+        _slowed(joints * usual[draws, draws % joints], *travel),
+    )
+    return PlayDraws(*kinds)
+
+
+def _sources(linkage: Linkage, poses: Poses, loading: Loading, motion: Array) -> list[Array]:
+    """The joints' forces from weight, inertia, friction and the stated loads.
+
+    Each has the shape (causes, joints, n, 2). The causes of weight and inertia are the links
+    together and then a bolt at the end of each; those of friction are the joints.
     """
     stroke, speed, acceleration = motion
-    poses = linkage.solve(inputs, allow_change_point=True)
     link = float(np.mean(list(linkage.lengths.values())))
     bodies = loading.bodies if any(b.mass for b in loading.bodies) else _usual_bodies(linkage, link)
-    moment = sum(body.mass for body in bodies) * Loading().gravity * link
-    joints = (
-        Friction(pair, coulomb=moment / link if _is_guide(linkage, pair) else moment)
+    mass, moving = sum(body.mass for body in bodies), linkage.links[1:]
+    ends = {name: (linkage.lengths.get(name, 0.0), 0.0) for name in moving}
+    bolts = [(Body(n, mass=mass / len(moving), inertia=0.0, centre=ends[n]),) for n in moving]
+    weight = mass * Loading().gravity
+    joints = [
+        Friction(pair, coulomb=weight if _is_guide(linkage, pair) else weight * link)
         for pair in linkage.joints
-    )
-    rubbing = floats([_forces(poses, Loading(friction=(joint,)), stroke) for joint in joints])
-    unit = _forces(poses, _unit_load(linkage))
-    against_output = -np.sign(poses.output_coefficients[0] * stroke)[:, np.newaxis]
-    sources = [
-        _forces(poses, replace(loading, bodies=bodies, friction=())),
-        _forces(poses, Loading(bodies, gravity=0.0), speed, acceleration),
-        rubbing.sum(axis=0),
-        unit * against_output * (moment if linkage.output_quantity.period else moment / link),
     ]
-    # The crank's own bearing loads no other joint, so it is not tried as the stiff one.
-    stiff = rubbing.sum(axis=0) + _STIFF_JOINT * rubbing[1:]
-    forces = np.concatenate([np.tensordot(_MIXTURES, sources, axes=1), stiff])
-    if loading.friction:
-        # At rest, the friction that stopped the links still holds them.
-        creeping = np.where(speed == 0, 1e-9 * stroke, speed)
-        stated = _forces(poses, replace(loading, bodies=bodies), creeping, acceleration)
-        forces = np.concatenate([forces, [stated]])
-    sizes = np.linalg.norm(forces, axis=-1)
-    along = np.divide((forces * unit).sum(axis=-1), sizes, np.zeros(sizes.shape), where=sizes > 0)
-    patterns = along.sum(axis=1)
-    distinct = np.unique(patterns.round(6), axis=0, return_index=True)[1]
-    return floats(patterns[[k for k in sorted(distinct) if patterns[k].any()] or [0]].T)
+    still = replace(loading, loads=(), friction=())
+    # At rest, the friction that stopped the links still holds them.
+    creeping = np.where(speed == 0, 1e-9 * stroke, speed)
+    groups = (
+        [_forces(poses, replace(still, bodies=some)) for some in (bodies, *bolts)],
+        [_forces(poses, Loading(b, gravity=0.0), speed, acceleration) for b in (bodies, *bolts)],
+        [_forces(poses, Loading(friction=(joint,)), stroke) for joint in joints],
+        [_forces(poses, replace(loading, bodies=()), creeping)],
+    )
+    return [floats(group) for group in groups]
+
+
+def _slowed(shifts: Array, inputs: Array, stroke: Array) -> Array:
+    """Let most of the draws trail their forces, each by one of `_CROSSINGS`."""
+    path = np.lexsort((inputs * stroke, -stroke))
+    path = path[stroke[path] != 0]
+    steps = abs(np.diff(inputs[path]))
+    if not steps.any():
+        return shifts
+    travel = np.append(0.0, np.cumsum(steps))
+    # The motion repeats, so its end leads up to its start.
+    behind = np.subtract.outer(travel, travel) % (travel[-1] + steps.mean())
+    for some, crossing in zip(
+        np.array_split(shifts, _CROSSINGS.size + 1), _CROSSINGS, strict=False
+    ):
+        memory = np.exp(-behind / crossing)
+        some[:, path] = some[:, path] @ (memory.T / memory.sum(axis=1))
+    return shifts
 
 
 def _forces(

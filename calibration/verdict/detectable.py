@@ -7,7 +7,7 @@ import numpy as np
 
 from calibration.model.bins import Cells
 from calibration.model.error_model import ErrorModel
-from calibration.model.fitting import Fit, Linearised
+from calibration.model.fitting import Fit, Linearised, Weighing
 from calibration.model.noise import Noise
 from calibration.model.residuals import BINS
 from fourbar_core.analysis import output_slopes
@@ -78,7 +78,7 @@ class _Trial:
 
     def __init__(self, noise: Noise, residual: Array) -> None:
         self._model, self._residual = noise.model, residual
-        self._sound = Linearised(noise, ())
+        self._sound = Linearised(Weighing(noise, noise.circumstances(())), ())
         self.columns = noise.model.tangent(np.zeros(len(noise.model.parameters)))[0]
         self._evidence = self._sound.solve(self.columns, residual).evidence
 

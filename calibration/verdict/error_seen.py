@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from calibration.model.explanations import Explanation
-from calibration.model.fitting import fit_faults
+from calibration.model.fitting import Weighing, fit_faults
 from calibration.model.parameters import EXCESS_ERROR, Prior
 from calibration.verdict.result import ErrorSeen
 from fourbar_core.numerics import Array, floats
@@ -32,7 +32,7 @@ def measure_error(explanation: Explanation, predicted: float) -> tuple[ErrorSeen
     cases = best.noise.circumstances(faults, trusting=False)
     stated = best.model.allowances.input.systematic
     cases = [case for case in cases if case.encoders[0] >= min(2 * stated, _LEAST_ERROR)] or cases
-    fit = fit_faults(best.noise, faults, priors={EXCESS_ERROR: _ANY_RATIO}, cases=cases)
+    fit = fit_faults(Weighing(best.noise, cases), faults, priors={EXCESS_ERROR: _ANY_RATIO})
     low, ratio, high = (1 + excess for excess in fit.interval(EXCESS_ERROR, _COVERAGE))
     # How the pins and the encoders stood in the zero pose shifts the zeros, though it is noise.
     zeros = np.column_stack([np.ones(cells.slope.size), cells.slope])

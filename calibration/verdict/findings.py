@@ -80,7 +80,7 @@ def describe(fit: Fit, name: Parameter) -> Finding:
     elif name.kind == "length":
         sentence, remedy, unit = _length(fit, name.part, value), _measuring(fit, name.part), "m"
     elif name == PLAY:
-        sentence = f"The joints have about {millimetres(value)} of radial play each"
+        sentence = f"The joints have about {millimetres(value)} of radial play on average"
         if fit.noise.cells.seen_gap > max(value * np.median(model.envelope), stated.backlash):
             sentence += ", which shows as backlash between the strokes"
         remedy, unit = "Fit closer pins or bearings, or preload the output with a spring.", "m"

@@ -8,7 +8,7 @@ import numpy as np
 from calibration.model.alignment import Alignment
 from calibration.model.error_model import ErrorModel
 from calibration.model.explanations import Explanation
-from calibration.model.fitting import Fit, Linearised
+from calibration.model.fitting import Fit, Linearised, Weighing
 from calibration.model.parameters import (
     BACKLASH,
     DELAY,
@@ -28,7 +28,9 @@ _VAGUE, _VAGUE_DELAY = 0.3, 0.2
 _DETERMINED = 0.2
 # The logarithm of the odds against play beyond its tolerance, or for it if the run suggests it.
 _UNSUSPECTED_PLAY = 3.5
-_Z95 = 1.96
+# Stretching an interval to hold its value makes it hold the truth about 2% more often. So the
+# model is asked for this much, which is `_SIGMAS` standard deviations, to end up with 95%.
+_BEFORE_STRETCHING, _SIGMAS = 0.93, 1.81
 _GROUND = Parameter("length", "ground")
 
 
@@ -71,8 +73,8 @@ def estimate_all(explanation: Explanation, alignment: Alignment) -> dict[Paramet
     origins = nominal | {INPUT_ZERO: alignment.input_zero, OUTPUT_ZERO: alignment.output_zero}
     estimates = {}
     for name in (*(name for name in spreads if name not in fixed), PLAY):
-        low, _, high = free.interval(name)
-        determined = high - low < 2 * _Z95 * _DETERMINED * spreads.get(name, math.inf)
+        low, _, high = free.interval(name, _BEFORE_STRETCHING)
+        determined = high - low < 2 * _SIGMAS * _DETERMINED * spreads.get(name, math.inf)
         if name == BACKLASH:
             # The instruments' own hysteresis cannot be told from the linkage's.
             hidden = float(np.median(stated.hysteresis(model.slopes)))
@@ -93,7 +95,7 @@ def _values(best: Fit) -> Array:
     """The fit's values, with the output's whole zero error, and scaled to the nominal ground."""
     model, values = best.model, best.values.copy()
     # An output that was given its designed value is out by all that the zero pose hid.
-    measured = model.residual(values, best.pattern, designed=False)
+    measured = model.residual(values, best.circumstances.pattern, designed=False)
     hidden = np.nan_to_num(measured - best.curve())[model.usable[:-1]]
     values[model.parameters.index(OUTPUT_ZERO)] += hidden.mean() if hidden.size else 0.0
     if only_ratios(model):
@@ -118,4 +120,5 @@ def _free_fit(explanation: Explanation, at: Array, priors: dict[Parameter, Prior
     cases = list(dict.fromkeys(replace(case, designed=False) for case in cases))
     at = at if np.isfinite(model.geometry(at)).all() else 0 * at
     columns, intercept = model.tangent(at)
-    return Linearised(noise, encoders, priors, cases).solve(columns, model.observed - intercept)
+    problem = Linearised(Weighing(noise, cases), encoders, priors)
+    return problem.solve(columns, model.observed - intercept)

@@ -15,13 +15,13 @@ def prescribe(
     """Undo the foremost wrong length or zero in the fit, and see what is left of the run.
 
     The change is given from the link's present length. If the run blames one link for another
-    that looks just like it, that change still cures the motion. Nothing is prescribed while the
-    joints are loose and might explain it all, since a recut would then spoil a sound link.
+    that looks just like it, that change still cures the motion. No link is recut while the joints
+    are at fault, since their play may be all that is wrong with it. Nothing is prescribed that
+    would make the error larger.
     """
     fit, cells = explanation.best, explanation.cells
-    if PLAY in fit.faults and PLAY in explanation.rivals:
-        return None
-    curable = (INPUT_ZERO, OUTPUT_ZERO, *(() if several_lengths(fit) else fit.model.lengths))
+    recuttable = not (PLAY in fit.faults or several_lengths(fit))
+    curable = (INPUT_ZERO, OUTPUT_ZERO, *fit.model.lengths * recuttable)
     named = {(name.kind, name.part): name for name in fit.faults if name in curable}
     finding = next((f for f in findings if (f.kind, f.part) in named and not f.alternative), None)
     if finding is None or finding.size is None:
@@ -34,11 +34,14 @@ def prescribe(
         float(abs(cells.joined(each))[inside | ~inside.any()].max())
         for each in (error, error - fit.effect(name))
     )
+    if expected > now:
+        return None
     # The effect is in proportion to the fault, and the repair itself leaves up to a tolerance.
     prior = fit.model.sound[name]
     missed = min(prior.limit, 2 * prior.spread) / abs(finding.size)
     worst = expected + missed * float(abs(fit.effect(name)).max())
     quantity = fit.model.linkage.output_quantity
+    loose = "First check that the joints are not loose. " * (PLAY in explanation.rivals)
     against = "the prediction" if structural is None else "the task"
     return Repair(
         kind=finding.kind,
@@ -48,7 +51,7 @@ def prescribe(
         error_now=now,
         expected_error=expected,
         worst_error=worst,
-        sentence=f"{_action(explanation, name)} The largest error against {against}, now "
+        sentence=f"{loose}{_action(explanation, name)} The largest error against {against}, now "
         f"{amount(now, quantity)}, should then be about {amount(expected, quantity)}, or up to "
         f"{amount(worst, quantity)} if the repair is only just within tolerance.",
     )

@@ -25,6 +25,10 @@ class Workmanship:
     remount_deg: float = 0.0
     #: How far off centre a hub may sit after it has been loosened and tightened.
     hub_shift_mm: float = 0.0
+    #: The least and the most that the bolt of a moving joint weighs, with its nut and washers.
+    bolt_g: tuple[float, float] | None = None
+    #: The least and the most friction of a joint, which depends on how tight its nut is.
+    friction_n_mm: tuple[float, float] | None = None
 
 
 BUILDS: dict[BuildName, Workmanship] = {
@@ -46,5 +50,7 @@ BUILDS: dict[BuildName, Workmanship] = {
         coupling_deg=0.1,
         remount_deg=0.075,
         hub_shift_mm=0.03,
+        bolt_g=(1.5, 4.0),
+        friction_n_mm=(0.2, 2.0),
     ),
 }

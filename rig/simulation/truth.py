@@ -8,7 +8,7 @@ from math import radians
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fourbar_core import ANGLE, Body, Linkage, Loading
+from fourbar_core import ANGLE, Body, Friction, Linkage, Loading
 from fourbar_core.numerics import TURN, Array, floats
 from rig.rigfile.conversion import MM, blame
 from rig.rigfile.loaded import Rig
@@ -143,9 +143,9 @@ class Truth:
             return Waves.drawn(radians(_given(given, usual)), shares, random)
 
         play = _play(rig, build.play_mm)
+        loading = _weighed(rig) if physical or any(play.values()) else rig.loading
         return cls(
             linkage=linkage,
-            loading=_weighed(rig) if physical or any(play.values()) else rig.loading,
             encoders=encoders,
             backlash=radians(_given(section.backlash_deg, backlash * (not physical))) * angular,
             play=play,
@@ -156,6 +156,7 @@ class Truth:
             detent_share=_DETENT_SHARE * physical,
             remount=waves(section.remount_deg, build.remount_deg, _ENCODER_SHARES),
             coupling=waves(None, build.coupling_deg, _COUPLING_SHARES),
+            loading=_bolted(linkage, loading, build, random),
             hub_shift=build.hub_shift_mm * MM,
             eye_miss=(radians(input_miss), output_miss),
             dowel_miss=(float(dowel[0]), float(dowel[1])),
@@ -198,6 +199,26 @@ def _weighed(rig: Rig) -> Loading:
         if link not in known
     ]
     return replace(rig.loading, bodies=(*rig.loading.bodies, *added))
+
+
+def _bolted(
+    linkage: Linkage, loading: Loading, build: Workmanship, random: np.random.Generator
+) -> Loading:
+    """Add the mass and the friction of bolted joints, which no rig file states."""
+    if not (build.bolt_g and build.friction_n_mm):
+        return loading
+    bodies, friction = list(loading.bodies), list(loading.friction)
+    for pair, name in linkage.joints.items():
+        if pair[0] == "ground" and pair[1] in linkage.sliders:
+            continue
+        least, most = build.friction_n_mm
+        torque = least * (most / least) ** random.random() * MM
+        friction.append(Friction(pair, coulomb=torque))
+        if (pin := linkage.point(name)).link != "ground":
+            centre = pin.fraction * linkage.lengths.get(pin.link, 0.0) + pin.x, pin.y
+            mass = random.uniform(*build.bolt_g) / 1000
+            bodies.append(Body(pin.link, mass=mass, inertia=0.0, centre=centre))
+    return replace(loading, bodies=tuple(bodies), friction=tuple(friction))
 
 
 def _encoder(

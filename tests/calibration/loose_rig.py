@@ -64,6 +64,8 @@ class LooseRig:
         self.play = 1e-3 * (play or self.quality.play) * rng.uniform(0.6, 1.0, 4)
         self.play[0] *= rng.integers(2)
         self.weights = upright * rng.uniform(0.03, 0.06, 2)
+        #: The weight of a bolt at the rocker's tip, in newtons.
+        self.bolt = 0.0
         self.friction = rng.uniform(0.3, 1.5, 3) * 10 ** rng.uniform(-5.5, -3.7)
         self.miss = math.radians(rng.uniform(*self.quality.zero)) * rng.choice([-1, 1])
         motor = random_waves(rng, math.radians(self.quality.motor), [1, 1, 0.6, 0.6, 0.3, 0.3])
@@ -97,9 +99,12 @@ class LooseRig:
         )
         # The moments on the coupler and the rocker, and the force of the one on the other.
         on_coupler = cross(coupler / 2, -1j * self.weights[0]) - at_crank + at_rocker
-        on_rocker = cross(rocker / 2, -1j * self.weights[1]) - at_rocker - at_pivot
+        on_rocker = (
+            cross(rocker / 2, -1j * (self.weights[1] + 2 * self.bolt)) - at_rocker - at_pivot
+        )
         force = (on_rocker * coupler + on_coupler * rocker) / cross(coupler, rocker)
-        from_crank, from_ground = force + 1j * self.weights[0], 1j * self.weights[1] - force
+        from_crank = force + 1j * self.weights[0]
+        from_ground = 1j * (self.weights[1] + self.bolt) - force
         shifts = [
             -play * unit(each) - each / 2e4
             for play, each in zip(

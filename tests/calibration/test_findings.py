@@ -11,7 +11,7 @@ from calibration.model import POTENTIOMETER
 from fourbar_core import Linkage
 from tests.calibration.hidden_rig import random_waves
 from tests.calibration.logs import CALIBRATED, TIME, identified, judged, noisy
-from tests.calibration.loose_rig import QUALITIES, LooseRig
+from tests.calibration.loose_rig import QUALITIES, STATED, LooseRig
 from tests.calibration.mechanisms import CRANK_ROCKER, DEMO
 
 INPUT = DEMO.input(TIME)
@@ -59,8 +59,45 @@ def test_no_sound_link_is_recut_on_account_of_loose_joints_under_weight(seed):
     rig = LooseRig(seed, "tight", play=0.55)
     rig.friction, rig.play[:] = rig.rng.uniform(3e-5, 3e-4, 3), 5e-4
     result = rig.compared()
-    assert ("joints", True) in [(each.part, each.alternative) for each in result.findings]
+    assert "joints" in [each.part for each in result.findings]
     assert result.repair is None
+
+
+def bolted(seed, quality, **choices):
+    """With a heavy bolt that nobody weighed, and one nut far tighter than another."""
+    rig = LooseRig(seed, quality, **choices)
+    rig.friction = 10 ** rig.rng.uniform(-4, -2.7, 3)
+    rig.bolt = rig.upright * rig.rng.uniform(0.02, 0.06)
+    return rig
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_unequal_friction_and_unstated_bolts_are_no_fault(seed):
+    result = bolted(seed, "m3-bolts").compared()
+    assert result.verdict == "agrees", result.summary
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_play_is_named_whatever_the_friction_and_the_bolts(seed):
+    result = bolted(seed, "tight", upright=seed < 6, full_turn=seed % 2, play=0.6).compared()
+    assert result.findings[0].kind == "play", result.summary
+    assert result.repair is None
+
+
+@pytest.mark.parametrize("joint", [1, 2, 3])
+def test_one_loose_joint_is_named(joint):
+    rig = bolted(joint, "tight", upright=False)
+    rig.play[joint] = 5e-4
+    first = rig.compared().findings[0]
+    assert (first.kind, first.part) == ("play", "joints")
+    assert 0.5 < first.size / rig.play.mean() < 2
+
+
+def test_a_fine_ripple_well_within_the_calibration_is_no_fault_of_the_encoder():
+    swept = replace(STATED, systematic=math.radians(0.13))
+    rig = LooseRig(0, "tight")
+    rig.errors = rig.errors[0], lambda at: math.radians(0.025) * np.sin(14 * at)
+    assert rig.compared(output_instrument=swept).verdict == "agrees"
 
 
 @pytest.mark.parametrize("seed", range(8))
