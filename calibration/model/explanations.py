@@ -32,7 +32,7 @@ _PRICES |= {INPUT_ENCODER: 3.5, OUTPUT_ENCODER: 3.5}
 _USUAL_PRICE = 2.5
 # Play alone is this much cheaper if no tolerance was stated, and dearer if nothing turns back.
 _UNSTATED_PLAY, _ONE_WAY_PLAY = 1.5, 6.0
-# Loose joints mimic most other faults, so a second fault beside them needs this much more proof.
+# Loose joints mimic most other faults, so each fault beside them needs this much more proof.
 _BESIDE_PLAY = 2.0
 # However cheap its faults, a fit must explain the data e^4 = 55 times as well as a sound build.
 _PROOF = 4.0
@@ -153,8 +153,8 @@ def _score(fit: Fit) -> float:
         # linkage cannot be zeroed closely.
         price -= _PRICES[PLAY] + _PRICES[INPUT_ZERO] * (INPUT_ZERO in fit.faults)
         price -= _UNSTATED_PLAY * (len(fit.faults) == 1)
-    if PLAY in fit.faults and len(fit.faults) > 1:
-        price += _BESIDE_PLAY
+    if PLAY in fit.faults:
+        price += _BESIDE_PLAY * (len(fit.faults) - 1)
     if PLAY in fit.faults and fit.model.one_way:
         # Friction then holds every pin to one side, just as if a link had another length.
         price += _ONE_WAY_PLAY

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import cho_solve
 from scipy.optimize import brentq, lsq_linear
 from scipy.special import ndtr
 
@@ -91,8 +92,8 @@ class Fit:
     @cached_property
     def leftover(self) -> Array:
         """The part of `miss` that no smooth noise accounts for either."""
-        matrix = self.noise.whitening(self.circumstances)[:, :-1]
-        return floats(self.noise.cells.errors**2 * (matrix.T @ (matrix @ self.miss)))
+        weighted = cho_solve((self.noise.root(self.circumstances), True), self.miss)
+        return floats(self.noise.cells.errors**2 * weighted)
 
     def interval(self, parameter: Parameter, coverage: float = 0.95) -> tuple[float, float, float]:
         """Return a value's lower end, median and upper end over all circumstances, limits aside."""
@@ -123,11 +124,10 @@ class Weighing:
 
     def __init__(self, noise: Noise, cases: Sequence[Circumstances]) -> None:
         self.noise, self.cases = noise, cases
-        self._matrices, patterns = [noise.whitening(case) for case in cases], noise.model.patterns
-        pairs = list(zip(self._matrices, cases, strict=True))
-        self._plays = floats([matrix @ patterns[case.pattern].mean for matrix, case in pairs])
-        #: Noise that explains more is less probable, by the determinant of its whitening.
-        self.log_weights = floats([np.log(m.diagonal()).sum() + c.log_prior for m, c in pairs])
+        #: Noise that explains more is less probable, by the determinant of its covariance.
+        self.log_weights = floats(
+            [case.log_prior - np.log(noise.root(case).diagonal()).sum() for case in cases]
+        )
         self._products: dict[bytes, Array] = {}
 
     def products(self, columns: Array, target: Array) -> Array:
@@ -135,8 +135,10 @@ class Weighing:
         design = np.column_stack([columns, target, target])
         # Many sets of faults are tried from the same values, and so with the same columns.
         if (key := design.tobytes()) not in self._products:
-            whitened = floats([matrix @ design for matrix in self._matrices])
-            whitened[:, :, -2] = self._plays
+            whitened = np.empty((len(self.cases), len(design) - 1, design.shape[1]))
+            for k, case in enumerate(self.cases):
+                design[:, -2] = self.noise.model.patterns[case.pattern].mean
+                whitened[k] = self.noise.whiten(case, design)
             self._products[key] = whitened.transpose(0, 2, 1) @ whitened
         return self._products[key]
 
@@ -157,7 +159,7 @@ def fit_faults(
     problem = Linearised(weighing, faults, priors)
     for _ in range(_MOST_STEPS):
         columns, intercept = model.tangent(at)
-        fit = problem.solve(columns, model.observed - intercept)
+        fit = problem.solve(weighing.products(columns, model.observed - intercept))
         line = intercept + columns[:, : model.curved] @ fit.values[: model.curved]
         step, geometry = fit.values - at, model.geometry(fit.values)
         if rms((geometry - line)[:-1] / noise.cells.errors) < _CONVERGED:
@@ -195,15 +197,15 @@ class Linearised:
         self._known[:, -1, -1] += 1.0
         self._base = weighing.log_weights - np.log(spread).sum(axis=1)
 
-    def solve(self, columns: Array, target: Array) -> Fit:
-        """Return the best fit of these columns and of the play to the target."""
-        normal = self._weighing.products(columns, target) + self._known
+    def solve(self, products: Array) -> Fit:
+        """Return the best fit, from the normal equations that `Weighing.products` gives."""
+        normal = products + self._known
         factors = floats(np.linalg.cholesky(normal * (1 + _JITTER * np.eye(normal.shape[1]))))
         diagonal = np.diagonal(factors, axis1=1, axis2=2)
         evidences = self._base - diagonal[:, -1] ** 2 / 2 - np.log(diagonal[:, :-1]).sum(axis=1)
 
         # Limits can only lower an evidence, so the search stops at the first that cannot win.
-        best, found = -math.inf, (0, target)
+        best, found = -math.inf, (0, evidences)
         for case in np.argsort(-evidences):
             if evidences[case] <= best + _NO_BETTER:
                 break

@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from itertools import product
 
 import numpy as np
-from scipy.linalg import cholesky, lapack
+from scipy.linalg import blas, cholesky
 
 from calibration.encoders.instrument import Instrument
 from calibration.model.allowances import POTENTIOMETER
@@ -78,8 +78,8 @@ class Noise:
 
     def __init__(self, model: ErrorModel) -> None:
         self.model, self.cells = model, CellErrors(model)
-        #: `_whitening`, worked out once for each of the circumstances.
-        self.whitening = cache(self._whitening)
+        #: `_root`, worked out once for each of the circumstances.
+        self.root = cache(self._root)
         self._of_encoders = cache(self._encoder_covariance)
 
     def circumstances(self, faults: Faults, *, trusting: bool = True) -> list[Circumstances]:
@@ -92,9 +92,9 @@ class Noise:
         ways = (False, True) if way is None else (way == "designed",)
         plays = self._faulty_plays() if PLAY in faults else [max(model.allowed_play, FIXED)]
         faint = _FAINT_PLAY * np.median(self.cells.errors) / max(np.median(model.envelope), FIXED)
-        found = []
+        drowned, found = any(name.kind == "encoder" for name in faults), []
         for designed, play in product(ways, plays):
-            patterns = [0] if play < faint else range(1, len(model.patterns))
+            patterns = [0] if play < faint or drowned else range(1, len(model.patterns))
             for (errors, broad), odds in self._encoder_errors(faults, play, trusting).items():
                 for k in patterns:
                     log_prior = math.log(odds * model.patterns[k].probability / len(plays))
@@ -127,18 +127,24 @@ class Noise:
             odds[(stated.input.systematic, stated.output.systematic), True] = _BROAD_ODDS
         return odds
 
-    def _whitening(self, case: Circumstances) -> Array:
-        """The matrix that turns the model's rows into independent cells of unit error."""
+    def whiten(self, case: Circumstances, rows: Array) -> Array:
+        """Turn the model's rows, shape (rows, k), into independent cells of unit error."""
+        cells = rows[:-1] - rows[-1] if case.designed else rows[:-1]
+        return floats(blas.dtrsm(1.0, self.root(case), cells.T, side=1, lower=1, trans_a=1).T)
+
+    def _root(self, case: Circumstances) -> Array:
+        """The lower Cholesky factor of the cells' covariance."""
         model = self.model
         rows = case.play**2 * model.patterns[case.pattern].covariance
         rows += self._of_encoders(case.encoders, case.broad)
         rows[-1, -1] += self._variance_in_zero_pose
+        covariance = rows[:-1, :-1]
         if case.designed:
-            last = rows[-1] - rows[-1, -1] / 2
-            rows -= last + last[:, np.newaxis]
-        covariance = rows[:-1, :-1] + np.diag(self.cells.errors**2)
-        inverse = lapack.dtrtri(cholesky(covariance, lower=True, check_finite=False), lower=True)[0]
-        return np.column_stack([inverse, -inverse.sum(axis=1) * case.designed])
+            last = rows[-1, :-1] - rows[-1, -1] / 2
+            covariance -= last
+            covariance -= last[:, np.newaxis]
+        covariance[np.diag_indices_from(covariance)] += self.cells.errors**2
+        return floats(cholesky(covariance.T, lower=True, check_finite=False))
 
     def _faulty_plays(self) -> list[float]:
         model = self.model

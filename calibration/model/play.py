@@ -33,8 +33,8 @@ _FLAT_SHARE = 0.25
 _CROSSINGS = np.radians([2.5, 7.0, 20.0])
 # A textbook prototype keeps this share of the usual bolts and differences of clearance.
 _TEXTBOOK = 0.15
-# Enough of each kind that the mean and the spread of a quarter of them are steady.
-_DRAWS = 240
+# Enough of each kind that the mean and the spread of a seventh of them are steady.
+_DRAWS = 400
 # In newtons. A pin that carries less rests in the middle of its hole.
 _AFLOAT = 1e-12
 

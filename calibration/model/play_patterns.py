@@ -5,7 +5,8 @@ in which they differ from that mean is correlated noise.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,20 +14,29 @@ from calibration.model.play import PlayDraws
 from calibration.signals.scatter import Indices
 from fourbar_core.numerics import Array, floats
 
-# More patterns of each kind of prototype were tried, and changed no verdict.
-_PATTERNS_OF_A_KIND = 4
-# The probability of each kind. One loose joint is rare.
-_USUAL, _TEXTBOOK, _FREE, _ONE_JOINT = 0.45, 0.24, 0.28, 0.03
 # What no draw has, such as a magnet that moves with its shaft, as shares of the play's envelope:
 # a smooth bend of both strokes, and a rough one of each. Both last for about `BEND_SPAN`.
 _SMOOTH, _ROUGH = 0.05, 0.03
 BEND_SPAN = math.radians(50.0)
-# The other kinds of prototype have these shares of that.
-_TEXTBOOK_REST, _FREE_REST, _ONE_JOINT_REST = 0.2, 0.1, 0.5
-# While the zeros were set, a hand or friction may have held the pins this far across their holes.
-_HELD, _HELD_IF_FREE = 0.8, 0.2
 # The direction in which draws differ most is needed only roughly.
 _POWER_STEPS = 5
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """How one kind of prototype of `PlayDraws` is gathered."""
+
+    probability: float
+    #: More patterns make the ratio a little sharper, and every fit slower.
+    patterns: int
+    #: Its share of `_SMOOTH` and `_ROUGH`.
+    undrawn: float
+    #: While the zeros were set, a hand or friction may have held the pins this far off their seats.
+    held: float = 0.8
+
+
+_USUAL, _TEXTBOOK = _Kind(0.45, 7, 1.0), _Kind(0.24, 4, 0.2)
+_FREE, _ONE_JOINT = _Kind(0.28, 1, 0.1, held=0.2), _Kind(0.03, 3, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,30 +63,26 @@ def gather_patterns(
     rough = _ROUGH**2 * np.exp(-apart / BEND_SPAN) * np.equal.outer(stroke, stroke)
     undrawn = np.outer(envelope, envelope) * (smooth + rough)
 
-    def pattern(shifts: Array, probability: float, rest: float, held: float = _HELD) -> PlayPattern:
-        away = shifts - shifts.mean(axis=0)
-        covariance = away.T @ away / len(away) + rest**2 * undrawn
-        covariance += np.diag((held * envelope * (stroke == 0)) ** 2)
-        return PlayPattern(shifts.mean(axis=0), covariance, probability)
+    def patterns(shifts: Array, kind: _Kind) -> Iterator[PlayPattern]:
+        rest = kind.undrawn**2 * undrawn + np.diag((kind.held * envelope * (stroke == 0)) ** 2)
+        for rows in _groups(shifts / np.where(envelope > 0, envelope, 1.0), kind.patterns):
+            mean, share = shifts[rows].mean(axis=0), rows.size / len(shifts)
+            away = shifts[rows] - mean
+            yield PlayPattern(mean, away.T @ away / rows.size + rest, kind.probability * share)
 
-    patterns = [pattern(draws.usual, 1.0, 1.0)]
-    patterns.append(pattern(draws.free, _FREE, _FREE_REST, _HELD_IF_FREE))
-    for shifts, probability, rest in (
-        (draws.usual, _USUAL, 1.0),
-        (draws.textbook, _TEXTBOOK, _TEXTBOOK_REST),
-        (draws.one_joint, _ONE_JOINT, _ONE_JOINT_REST),
-    ):
-        patterns += [
-            pattern(shifts[rows], probability * rows.size / len(shifts), rest)
-            for rows in _groups(shifts / np.where(envelope > 0, envelope, 1.0))
-        ]
-    return patterns
+    return [
+        *patterns(draws.usual, replace(_USUAL, probability=1.0, patterns=1)),
+        *patterns(draws.usual, _USUAL),
+        *patterns(draws.textbook, _TEXTBOOK),
+        *patterns(draws.free, _FREE),
+        *patterns(draws.one_joint, _ONE_JOINT),
+    ]
 
 
-def _groups(points: Array) -> list[Indices]:
+def _groups(points: Array, count: int) -> list[Indices]:
     """Cut the most scattered group in two across its longest axis, again and again."""
     groups = [np.arange(len(points))]
-    while len(groups) < _PATTERNS_OF_A_KIND:
+    while len(groups) < count:
         groups.sort(key=lambda rows: points[rows].var(axis=0).sum() * rows.size)
         away = points[groups[-1]] - points[groups[-1]].mean(axis=0)
         along = floats(away @ away[(away**2).sum(axis=1).argmax()])

@@ -38,7 +38,7 @@ class WiderMotion:
 def detectable_errors(fit: Fit) -> dict[str, float]:
     """Add an error of each dimension to this run's own noise, until no sound build explains it."""
     model, stated = fit.model, fit.model.allowances
-    trial = _Trial(fit.noise, np.append(fit.miss, 0.0))
+    trial = _Trial(Weighing(fit.noise, fit.noise.circumstances(())), np.append(fit.miss, 0.0))
     found = {}
     for k, name in enumerate(model.linkage.dimensions):
         if name in stated.caliper.readings:
@@ -61,9 +61,9 @@ def wider_motion(fit: Fit, detectable: dict[str, float]) -> WiderMotion | None:
         high = around[barred[barred >= middle].min(initial=around.size) - 1]
     if high - low < _WIDER * np.ptp(cells.input):
         return None
-    wide = Noise(_over(model, low, high))
+    wide, cases = Noise(_over(model, low, high)), [replace(fit.circumstances, pattern=0)]
     here, there = (
-        _Trial(noise, np.zeros(noise.model.inputs.size)).smallest(k, 1.0)
+        _Trial(Weighing(noise, cases), np.zeros(noise.model.inputs.size)).smallest(k, 1.0)
         for noise in (fit.noise, wide)
     )
     if not there < _SHARPER * here:
@@ -76,25 +76,32 @@ def wider_motion(fit: Fit, detectable: dict[str, float]) -> WiderMotion | None:
 class _Trial:
     """The evidence for a sound build, when a length error is added to some residual."""
 
-    def __init__(self, noise: Noise, residual: Array) -> None:
-        self._model, self._residual = noise.model, residual
-        self._sound = Linearised(Weighing(noise, noise.circumstances(())), ())
-        self.columns = noise.model.tangent(np.zeros(len(noise.model.parameters)))[0]
-        self._evidence = self._sound.solve(self.columns, residual).evidence
+    def __init__(self, weighing: Weighing, residual: Array) -> None:
+        model = self._model = weighing.noise.model
+        self._sound = Linearised(weighing, ())
+        self.columns = model.tangent(np.zeros(len(model.parameters)))[0]
+        shapes = self.columns[:, : len(model.lengths)].copy()
+        # An output zeroed at its designed value hides the error that the zero pose has.
+        if model.allowances.zeroing.output != "measured":
+            shapes = (shapes - shapes[-1]) * model.usable[:, np.newaxis]
+        shapes[-1] = 0.0
+        self._products = weighing.products(np.column_stack([shapes, self.columns]), residual)
+        self._untouched = self._evidence(0, 0.0)
+
+    def _evidence(self, k: int, error: float) -> float:
+        """The target is linear in the error, so its normal equations need no fresh whitening."""
+        mixing = np.eye(self._products.shape[1])[:, len(self._model.lengths) :]
+        mixing[k, -1] = error
+        return self._sound.solve(mixing.T @ self._products @ mixing).evidence
 
     def smallest(self, k: int, sign: float) -> float:
         """The least error of dimension k, in this direction, that is caught."""
         model = self._model
         most = model.faulty[model.lengths[k]].limit
-        # An output zeroed at its designed value hides the error that the zero pose has.
-        shape = sign * self.columns[:, k]
-        if model.allowances.zeroing.output != "measured":
-            shape = (shape - shape[-1]) * model.usable
-        shape[-1] = 0.0
         size, missed, caught = max(5 * model.allowances.length, most / 100), 0.0, math.inf
         for _ in range(_MOST_STEPS):
-            fit = self._sound.solve(self.columns, self._residual + size * shape)
-            factor = math.sqrt(_CAUGHT / max(self._evidence - fit.evidence, _CAUGHT / 25))
+            cost = self._untouched - self._evidence(k, sign * size)
+            factor = math.sqrt(_CAUGHT / max(cost, _CAUGHT / 25))
             if abs(factor - 1) < _CLOSE:
                 return size * factor
             missed, caught = (size, caught) if factor > 1 else (missed, size)

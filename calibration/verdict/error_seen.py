@@ -14,9 +14,6 @@ from fourbar_core.numerics import Array, floats
 _ANY_RATIO = Prior(5.0)
 # The smooth error of an ordinary stepper, against which the input encoder is calibrated.
 _LEAST_ERROR = math.radians(0.04)
-# The ratio rests on the encoders' higher harmonics, which are assumed and not measured. Asking the
-# model for this much keeps the interval at 95% for a motor that is rougher than assumed.
-_COVERAGE = 0.98
 
 
 def measure_error(explanation: Explanation, predicted: float) -> tuple[ErrorSeen, Array]:
@@ -33,7 +30,7 @@ def measure_error(explanation: Explanation, predicted: float) -> tuple[ErrorSeen
     stated = best.model.allowances.input.systematic
     cases = [case for case in cases if case.encoders[0] >= min(2 * stated, _LEAST_ERROR)] or cases
     fit = fit_faults(Weighing(best.noise, cases), faults, priors={EXCESS_ERROR: _ANY_RATIO})
-    low, ratio, high = (1 + excess for excess in fit.interval(EXCESS_ERROR, _COVERAGE))
+    low, ratio, high = (1 + excess for excess in fit.interval(EXCESS_ERROR))
     # How the pins and the encoders stood in the zero pose shifts the zeros, though it is noise.
     zeros = np.column_stack([np.ones(cells.slope.size), cells.slope])
     shift = zeros @ np.linalg.lstsq(zeros, fit.miss)[0]

@@ -120,5 +120,6 @@ def _free_fit(explanation: Explanation, at: Array, priors: dict[Parameter, Prior
     cases = list(dict.fromkeys(replace(case, designed=False) for case in cases))
     at = at if np.isfinite(model.geometry(at)).all() else 0 * at
     columns, intercept = model.tangent(at)
-    problem = Linearised(Weighing(noise, cases), encoders, priors)
-    return problem.solve(columns, model.observed - intercept)
+    weighing = Weighing(noise, cases)
+    products = weighing.products(columns, model.observed - intercept)
+    return Linearised(weighing, encoders, priors).solve(products)

@@ -7,8 +7,8 @@ from fourbar_core.numerics import TURN
 from rig.simulation.plant import SimulatedPrototype
 from rig.storage.calibration_file import Channel
 
-# With the live angle in view, a shaft is still turned only to within about three degrees.
-_TURNING_MISS = 0.05
+# With the live angle in view, a shaft is still turned only to within about two degrees.
+_TURNING_MISS = 0.04
 
 
 class Operator:
