@@ -1,13 +1,11 @@
 """An encoder's error: how it is measured, corrected and allowed for."""
 
 from calibration.encoders.arc_fit import calibrate_arc, calibrate_turn_or_arc
-from calibration.encoders.baseline import FEWEST_STATIONS, Drift, measure_drift
+from calibration.encoders.baseline import measure_drift
 from calibration.encoders.clocking import plan_clockings, widest_gap
 from calibration.encoders.pass_fit import PassFit, calibrate_from_passes
 
 __all__ = [
-    "FEWEST_STATIONS",
-    "Drift",
     "PassFit",
     "calibrate_arc",
     "calibrate_from_passes",

@@ -23,7 +23,7 @@ _POWER_STEPS = 5
 
 
 @dataclass(frozen=True)
-class _Kind:
+class _Gathering:
     """How one kind of prototype of `PlayDraws` is gathered."""
 
     probability: float
@@ -35,8 +35,8 @@ class _Kind:
     held: float = 0.8
 
 
-_USUAL, _TEXTBOOK = _Kind(0.45, 7, 1.0), _Kind(0.24, 4, 0.2)
-_FREE, _ONE_JOINT = _Kind(0.28, 1, 0.1, held=0.2), _Kind(0.03, 3, 0.5)
+_USUAL, _TEXTBOOK = _Gathering(0.45, 7, 1.0), _Gathering(0.24, 4, 0.2)
+_FREE, _ONE_JOINT = _Gathering(0.28, 1, 0.1, held=0.2), _Gathering(0.03, 3, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ def gather_patterns(
     rough = _ROUGH**2 * np.exp(-apart / BEND_SPAN) * np.equal.outer(stroke, stroke)
     undrawn = np.outer(envelope, envelope) * (smooth + rough)
 
-    def patterns(shifts: Array, kind: _Kind) -> Iterator[PlayPattern]:
+    def patterns(shifts: Array, kind: _Gathering) -> Iterator[PlayPattern]:
         rest = kind.undrawn**2 * undrawn + np.diag((kind.held * envelope * (stroke == 0)) ** 2)
         for rows in _groups(shifts / np.where(envelope > 0, envelope, 1.0), kind.patterns):
             mean, share = shifts[rows].mean(axis=0), rows.size / len(shifts)

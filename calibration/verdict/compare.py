@@ -22,6 +22,7 @@ from calibration.verdict.result import Comparison
 from calibration.verdict.rules import decide_verdict, seen_noise
 from calibration.wording import listing, millimetres
 from fourbar_core import Linkage, Loading, Task
+from fourbar_core.numerics import Array
 
 # The bins at the ends of a run always fall a little short of the task's range.
 _WHOLE_TASK = 0.9
@@ -105,7 +106,12 @@ def compare(
         advice += _worth_of_a_pass(explanation, detectable)
     advice += _remarks(residuals, outputs, alignment)
 
-    cells, predicted = explanation.cells, in_slices(outputs.predicted, residuals.input)
+    def on_its_turn(inputs: Array, logged: Array, residual: Array) -> Array:
+        """The prediction is already in the residual, but for whole turns."""
+        return linkage.output_quantity.nearest(logged - residual, outputs.predicted.roughly(inputs))
+
+    cells = explanation.cells
+    predicted = in_slices(on_its_turn, residuals.input, measurement.output, residuals.residual)
     output = predicted + residuals.residual
     if in_slices(lambda ours, logged: abs(ours - logged), output, measurement.output).max() < _SAME:
         output = measurement.output  # A long log is not worth a second copy.

@@ -1,5 +1,6 @@
 """The `fourbar` command. Commands import what they need when they run, to keep help instant."""
 
+import gc
 import io
 import os
 import sys
@@ -27,6 +28,9 @@ from rig.version import __version__
 
 # The exit statuses that scripts rely on.
 BAD_INPUT, REFUSED, DEVICE_FAULT = 2, 3, 4
+# Python's own figure is 700. This many are still collected within a few milliseconds.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+
 _HELP: dict[str, Any] = {"help_option_names": ["-h", "--help"]}
 
 app = typer.Typer(
@@ -91,6 +95,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     # The matrices are tiny, and idle BLAS threads would only compete with the serial stream.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading the libraries makes many objects and little garbage, so it is looked for less often.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if arguments[1:] in (["--help"], ["-h"]) and (text := _help_of(arguments[0])):
         print(text)
         return 0

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 from rig.errors import InputError
 from rig.files.text import quoted
@@ -22,7 +23,7 @@ MOST_THOUSANDS = 66
 def decimal_marks(name: str, layout: TableLayout, column: Column) -> str:
     """Return the column's decimal mark, or both if it mixes them. Refuse an unclear 1,234."""
     digits, proven = _digits(column), _proven(column)
-    elsewhere = set().union(*map(_proven, layout.numeric))
+    elsewhere = set[str]().union(*map(_proven, layout.numeric))
     unclear = [text for text in digits if _EITHER_WAY.fullmatch(text) and text[-4] not in proven]
     if not unclear or any(len(re.findall("[.,]", text)) > 1 for text in digits):
         return "".join(sorted(proven or elsewhere or ".", reverse=True))
@@ -81,7 +82,8 @@ def _digits(column: Column) -> list[str]:
     return [re.sub(r"[^\d.,]", "", found["digits"]) for found in numbers if not found["exponent"]]
 
 
-def _proven(column: Column) -> set[str]:
+@lru_cache
+def _proven(column: Column) -> frozenset[str]:
     """Return the marks that some cell can only be read with, as the point of 0.5 or 1,234.5."""
     valid = ([m for m in _VALID if _VALID[m].fullmatch(text)] for text in set(_digits(column)))
-    return {marks[0] for marks in valid if len(marks) == 1}
+    return frozenset(marks[0] for marks in valid if len(marks) == 1)

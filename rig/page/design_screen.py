@@ -22,7 +22,7 @@ from rig.rigfile.advice import advise, as_built_error
 from rig.rigfile.loaded import Rig
 from rig.storage.build_record import ChangedLinkageError, check_build
 from rig.views.analysis_view import change_point_notes, quality_part
-from rig.views.content import Part, number
+from rig.views.content import Part, in_unit
 from rig.views.design_view import design_result
 from rig.views.targets_view import targets_part
 
@@ -194,9 +194,7 @@ def _figures(rig: Rig, design: Design) -> list[tuple[str, str]]:
     errors = {"Largest error": design.max_error, "With tolerances": as_built_error(rig, design)}
     quantity = design.error_quantity
     figures = [
-        (label, f"{number(quantity.show(error))} {quantity.unit}")
-        for label, error in errors.items()
-        if error is not None
+        (label, in_unit(error, quantity)) for label, error in errors.items() if error is not None
     ]
     low, high = np.degrees(design.transmission)
     return [*figures, ("Transmission angle", f"{low:.1f} to {high:.1f} deg")]

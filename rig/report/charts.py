@@ -23,6 +23,8 @@ _STYLE: dict[Any, Any] = {
     "axes.titlesize": 10.5,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
+    # No chart has anything above its axes, so the title need not search for a free place.
+    "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -74,6 +76,10 @@ def draw_on(axes: Axes, chart: Chart) -> tuple[list[Artist], list[str]]:
 def encode(figure: Figure, file_format: str) -> bytes:
     """Return the figure as png, svg or pdf."""
     buffer = io.BytesIO()
+    if layout := figure.get_layout_engine():
+        # Left to savefig, the layout costs a whole extra drawing.
+        layout.execute(figure)
+        figure.set_layout_engine(None)
     blank = dict.fromkeys(("Creator", "Date", "Format", "Type")) if file_format == "svg" else None
     figure.savefig(buffer, format=file_format, dpi=200, metadata=blank)
     return buffer.getvalue()

@@ -162,11 +162,6 @@ class Truth:
             dowel_miss=(float(dowel[0]), float(dowel[1])),
         )
 
-    @property
-    def placing_error(self) -> float:
-        """How far from the wanted pose a person sets the crank by eye."""
-        return self.eye_miss[0]
-
 
 def _given(value: float | None, drawn: float) -> float:
     return float(drawn if value is None else value)

@@ -10,7 +10,6 @@ from fourbar_core import (
     POSITION,
     Dyad,
     LinkageError,
-    Quantity,
     dead_centres,
     freudenstein_constants,
     grashof,
@@ -34,6 +33,7 @@ from rig.views.content import (
     Table,
     deg,
     deg_range,
+    in_unit,
     mm,
     number,
     records,
@@ -122,7 +122,7 @@ def linkage_part(rig: Rig, *, brief: bool = True) -> tuple[Part, dict[str, Any]]
         ("Branch", linkage.branch),
         (
             "Input, output offset",
-            f"{deg(linkage.input_offset)}, {_amount(quantity, linkage.output_offset)}",
+            f"{deg(linkage.input_offset)}, {in_unit(linkage.output_offset, quantity)}",
         ),
         ("Grashof class", f"{kind.name} (margin {mm(kind.margin)})"),
         (
@@ -137,7 +137,7 @@ def linkage_part(rig: Rig, *, brief: bool = True) -> tuple[Part, dict[str, Any]]
     if ratio:
         facts.append(("Time ratio", number(ratio)))
     if travel := stroke(linkage):
-        facts.append(("Stroke" if quantity.period is None else "Swing", _amount(quantity, travel)))
+        facts.append(("Stroke" if quantity.period is None else "Swing", in_unit(travel, quantity)))
     data = {
         "linkage": from_linkage(linkage, rig.tracked).model_dump(mode="json", exclude_unset=True),
         "chain": linkage.chain,
@@ -187,7 +187,7 @@ def quality_part(rig: Rig, *, brief: bool = True) -> tuple[Part, dict[str, Any]]
             quantity.key("max_error"): quantity.show(error),
             "max_error_at_deg": math.degrees(at),
         }
-        text = f"{_amount(quantity, error)} at input {deg(at)}"
+        text = f"{in_unit(error, quantity)} at input {deg(at)}"
         if swing := rig.task.swing:
             data["max_error_percent"] = 100 * error / swing
             text += f", {100 * error / swing:.3g}% of the output's range"
@@ -264,7 +264,3 @@ def _charts(curves: Columns, unit: str) -> Sequence[Chart]:
             slopes,
         ),
     ]
-
-
-def _amount(quantity: Quantity, value: float) -> str:
-    return f"{number(quantity.show(value))} {quantity.unit}"

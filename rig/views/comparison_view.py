@@ -17,7 +17,18 @@ from rig.views.analysis_view import linkage_part, quality_part
 from rig.views.as_built_view import as_built_part
 from rig.views.calibration_view import correction_part
 from rig.views.comparison_charts import comparison_charts, error_axis, residual_axis
-from rig.views.content import INPUT_AXIS, Chart, Part, Result, Series, Table, deg, number, records
+from rig.views.content import (
+    INPUT_AXIS,
+    Chart,
+    Part,
+    Result,
+    Series,
+    Table,
+    deg,
+    in_unit,
+    number,
+    records,
+)
 from rig.views.path_view import inferred_path_part
 from rig.views.run_view import link_part, provenance_part, run_parts
 from rig.views.task_error_view import task_error_part
@@ -226,22 +237,23 @@ def _conclusions(found: Comparison) -> list[str]:
 
 def _measured_part(outcome: Outcome, found: Comparison, *, charts: bool) -> Part:
     quantity = found.quantity
-
-    def amount(value: float) -> str:
-        return f"{number(quantity.show(value))} {quantity.unit}"
-
-    facts = [("Residual", f"{amount(found.residual_rms)} RMS over {found.samples} samples")]
+    facts = [
+        ("Residual", f"{in_unit(found.residual_rms, quantity)} RMS over {found.samples} samples")
+    ]
     if (seen := found.error_seen) and found.verdict == "disagrees":
         share = f"{seen.ratio:z.0%} ({100 * seen.low:z.0f} to {100 * seen.high:z.0f})"
         facts.append(
-            ("Structural error seen", f"{share} of the predicted {amount(seen.predicted)}")
+            (
+                "Structural error seen",
+                f"{share} of the predicted {in_unit(seen.predicted, quantity)}",
+            )
         )
     if fitted := found.alignment:
         facts += [
             ("Fitted input", f"{deg(fitted.input_zero)} {'+-'[fitted.input_sign < 0]} logged"),
             (
                 "Fitted output",
-                f"{amount(fitted.output_zero)} {'+-'[fitted.output_sign < 0]} logged",
+                f"{in_unit(fitted.output_zero, quantity)} {'+-'[fitted.output_sign < 0]} logged",
             ),
         ]
     return Part(

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fourbar_core import Quantity
 from fourbar_core.numerics import Array, floats
 from rig.rigfile.loaded import Rig
 
@@ -129,6 +130,11 @@ def deg(angle: float) -> str:
 def mm(length: float) -> str:
     """Return a length in metres as text in millimetres."""
     return f"{number(length * 1e3)} mm"
+
+
+def in_unit(value: float, quantity: Quantity) -> str:
+    """Return an output in radians or metres as text in degrees or millimetres."""
+    return f"{number(quantity.show(value))} {quantity.unit}"
 
 
 def deg_range(low: float, high: float) -> str:

@@ -16,7 +16,7 @@ from rig.rigfile.linkages import from_linkage, from_placement
 from rig.rigfile.loaded import Rig
 from rig.rigfile.sections.task_sections import to_limits
 from rig.views.analysis_view import change_point_notes, linkage_part, quality_part
-from rig.views.content import Chart, Part, Result, Series, Table, deg_range, number
+from rig.views.content import Chart, Part, Result, Series, Table, deg_range, in_unit
 from rig.views.samples_view import sample_columns
 from rig.views.solutions_view import design_columns, design_record, design_table, error_figures
 from rig.views.targets_view import (
@@ -110,17 +110,13 @@ def pinned_sections(rig: Rig) -> dict[str, object]:
     }
 
 
-def _amount(design: Design, value: float) -> str:
-    return f"{number(design.error_quantity.show(value))} {design.error_quantity.unit}"
-
-
 def _headline(rig: Rig, design: Design) -> str:
     names = {"existing": "The rig file's linkage", "cognate": "The cognate"}
     origin, error = names.get(design.method, f"The {design.method} design"), ""
     if design.max_error is not None:
         built = as_built_error(rig, design)
-        both = "" if built is None else f" ({_amount(design, built)} as built)"
-        error = f"errs by at most {_amount(design, design.max_error)}{both}, and "
+        both = "" if built is None else f" ({in_unit(built, design.error_quantity)} as built)"
+        error = f"errs by at most {in_unit(design.max_error, design.error_quantity)}{both}, and "
     return f"{origin} {error}has a transmission angle of {deg_range(*design.transmission)}."
 
 
@@ -128,7 +124,10 @@ def _as_built_fact(rig: Rig, design: Design) -> tuple[str, str]:
     built, tolerance = as_built_error(rig, design), rig.settings.tolerances.length_mm
     if built is None:
         return "Error as built", "has no bound, since the range reaches a lock"
-    return "Error as built", f"up to {_amount(design, built)}, for lengths within {tolerance:g} mm"
+    return (
+        "Error as built",
+        f"up to {in_unit(built, design.error_quantity)}, for lengths within {tolerance:g} mm",
+    )
 
 
 def _others(rig: Rig) -> tuple[list[Part], dict[str, object]]:

@@ -7,7 +7,7 @@ from fourbar_core.search import Progress
 from fourbar_core.synthesis import METHODS
 from rig.errors import InputError
 from rig.rigfile.loaded import Rig
-from rig.views.content import INPUT_AXIS, Chart, Part, Result, Series, number, records
+from rig.views.content import INPUT_AXIS, Chart, Part, Result, Series, in_unit, records
 from rig.views.solutions_view import CURVE_SAMPLES, design_columns, design_table
 from rig.views.targets_view import distance_series
 
@@ -45,7 +45,7 @@ def methods_result(rig: Rig, progress: Progress | None = None) -> Result:
         )
     name, best = next(iter(designs.items()))
     quantity = best.error_quantity
-    least = f"{number(quantity.show(best.max_error or 0.0))} {quantity.unit}"
+    least = in_unit(best.max_error or 0.0, quantity)
     part = Part(
         "Methods", tables=[design_table(columns)], notes=notes, charts=[_chart(rig, designs)]
     )

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import radians
+from statistics import median
 
 import numpy as np
 
@@ -67,6 +68,7 @@ class ShaftWatch:
         self.swept, self.output = swept, connection.scales[1]
         connection.counts_at_rest(only=swept)
         self._rest = connection.newest
+        self._began: dict[str, float] = {}
         #: Whether the output encoder reads, and so would show a coupled linkage.
         self.sees_output = reads(self.output, self._rest)
         error = _OVER_RMS * swept.encoder.uncalibrated_rms
@@ -81,7 +83,7 @@ class ShaftWatch:
         """Check samples of a shaft at rest, or with `allowed` radians of error, in motion."""
         swept, output = self.swept, self.output
         seen = self.moved(swept, samples)
-        commanded = float(np.median(setpoints(swept.rig, samples.steps[swept.valid(samples)])))
+        commanded = median(setpoints(swept.rig, samples.steps[swept.valid(samples)]).tolist())
         allowed = allowed or min(_BACKLASH + self._slope * abs(commanded), self._most)
         watched = swept.channel == "input" and self.sees_output and reads(output, samples)
         if watched and abs(self.moved(output, samples)) > as_output(swept.rig, _STIRS):
@@ -91,8 +93,10 @@ class ShaftWatch:
 
     def moved(self, scale: Scale, samples: Samples) -> float:
         """Return how far an encoder's shaft has moved since the watch began, the short way."""
-        before, now = (np.median(good_counts(scale, each)) for each in (self._rest, samples))
-        return float(scale.moved(before, now))
+        if scale.channel not in self._began:
+            self._began[scale.channel] = median(good_counts(scale, self._rest).tolist())
+        now = median(good_counts(scale, samples).tolist())
+        return float(scale.moved(self._began[scale.channel], now))
 
     def travel(self) -> tuple[float, float]:
         """Return how far the swept encoder itself can turn each way: all but a potentiometer."""

@@ -84,7 +84,7 @@ def compare_run(
         shift = run.rig.linkage.input_offset - judged.linkage.input_offset
         wanted = setpoints(judged, samples.steps) + shift
         inputs = wanted if crank.encoder.type == "none" else crank.measure(samples, wanted)
-        outputs = output.measure(samples, judged.predicted(inputs))
+        outputs = output.measure(samples, judged.predicted.roughly(inputs))
         time = samples.time_s if settled is None else None
         measurement = Measurement(inputs, outputs, time, wanted)
     device = run.record.device

@@ -169,11 +169,6 @@ class EncoderSection(Section):
             stated = _TYPICAL_ERROR_DEG.get(self.type, _TYPICAL_SCALE_ERROR_MM)
         return stated * self.quantity.unit_size
 
-    @property
-    def uncalibrated_rms_deg(self) -> float:
-        """`uncalibrated_rms` of a rotary encoder, in degrees."""
-        return ANGLE.show(self.uncalibrated_rms)
-
 
 def _present(encoder: EncoderSection) -> EncoderSection:
     if encoder.type == "none":
