@@ -1,11 +1,11 @@
 """From measurements to estimates with uncertainty, in SI and radians."""
 
 from calibration.encoders.arc_fit import calibrate_arc
-from calibration.encoders.clocking import plan_clockings
 from calibration.encoders.correction import EncoderCalibration, EncoderFit
 from calibration.encoders.delay import estimate_delay
 from calibration.encoders.instrument import Instrument
 from calibration.encoders.pass_fit import PassFit, calibrate_from_passes
+from calibration.encoders.pass_planning import plan_clockings
 from calibration.encoders.sweep_fit import calibrate_encoder
 from calibration.errors import CalibrationError
 from calibration.model.allowances import Caliper, Zeroing

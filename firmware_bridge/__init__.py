@@ -16,7 +16,6 @@ from firmware_bridge.virtual.server import serve
 from firmware_bridge.virtual.surroundings import Plant
 from firmware_bridge.wire.device_setup import DeviceSetup, EncoderSetup
 from firmware_bridge.wire.handshake import Identity
-from firmware_bridge.wire.link import LinkCounters
 from firmware_bridge.wire.ports import find_port, list_ports
 from firmware_bridge.wire.protocol import (
     BAUD_RATES,
@@ -26,6 +25,7 @@ from firmware_bridge.wire.protocol import (
     POTENTIOMETER_COUNTS,
     SEGMENT_S,
 )
+from firmware_bridge.wire.serial_link import LinkCounters
 from firmware_bridge.wire.transport import Transport
 
 __all__ = [

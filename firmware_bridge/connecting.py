@@ -4,8 +4,8 @@ from firmware_bridge.device import Device
 from firmware_bridge.errors import LinkError
 from firmware_bridge.virtual.simulated_port import SimulatedPort
 from firmware_bridge.wire.handshake import shake_hands
-from firmware_bridge.wire.link import Link
 from firmware_bridge.wire.protocol import BAUD
+from firmware_bridge.wire.serial_link import SerialLink
 from firmware_bridge.wire.transport import SerialTransport, Transport
 
 
@@ -34,7 +34,7 @@ def connect(port: str | Transport, *, baud: int = BAUD) -> Device:
             port.baud = baud
     try:
         greeting = shake_hands(transport, name, baud)
-        return Device(Link(transport, name), greeting)
+        return Device(SerialLink(transport, name), greeting)
     except BaseException:
         transport.close()
         raise

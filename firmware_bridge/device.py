@@ -13,7 +13,6 @@ from firmware_bridge.stream.streaming import Segments, Stream, StreamResult
 from firmware_bridge.stream.switch_search import find_switch
 from firmware_bridge.wire.device_setup import DeviceSetup, EncoderSetup, check_range, pack_setup
 from firmware_bridge.wire.handshake import Greeting
-from firmware_bridge.wire.link import Link, LinkCounters, raise_if_refused
 from firmware_bridge.wire.protocol import (
     MAX_POSITION,
     POSITION,
@@ -23,6 +22,7 @@ from firmware_bridge.wire.protocol import (
     QueueFlag,
     State,
 )
+from firmware_bridge.wire.serial_link import LinkCounters, SerialLink, raise_if_refused
 
 # The rotor snaps to a pole when energised; the device takes its reference once that has died down.
 _SETTLE_S = 0.12
@@ -47,7 +47,7 @@ class Device:
             motor was then off, and the linkage may have moved.
     """
 
-    def __init__(self, link: Link, greeting: Greeting) -> None:
+    def __init__(self, link: SerialLink, greeting: Greeting) -> None:
         self.identity = greeting.identity
         self._link = link
         self._setup: DeviceSetup | None = None

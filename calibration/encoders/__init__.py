@@ -2,8 +2,8 @@
 
 from calibration.encoders.arc_fit import calibrate_arc, calibrate_turn_or_arc
 from calibration.encoders.baseline import measure_drift
-from calibration.encoders.clocking import plan_clockings, widest_gap
 from calibration.encoders.pass_fit import PassFit, calibrate_from_passes
+from calibration.encoders.pass_planning import plan_clockings, widest_gap
 
 __all__ = [
     "PassFit",

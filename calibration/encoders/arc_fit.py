@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from calibration.encoders.closure import check_jumps
 from calibration.encoders.correction import EncoderFit
 from calibration.encoders.reading_curve import CurveRows, fit_reading_curve
 from calibration.encoders.sweep_fit import GOOD_REFERENCE, calibrate_encoder
+from calibration.encoders.sweep_repeatability import check_jumps
 from calibration.encoders.sweep_strokes import (
     FEWEST_POSITIONS,
     NEARLY_A_TURN,

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from calibration.encoders.clocking import FEWEST_CLOCKINGS, check_clockings
 from calibration.encoders.correction import EncoderCalibration, EncoderFit
-from calibration.encoders.doubts import check_wild_rows, group_medians, within_reason
+from calibration.encoders.fit_warnings import check_wild_rows, group_medians, within_reason
+from calibration.encoders.pass_planning import FEWEST_CLOCKINGS, check_clockings
 from calibration.encoders.pass_posterior import (
     ORDER,
     SHAPES,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from calibration.encoders.doubts import without_spikes
+from calibration.encoders.fit_warnings import without_spikes
 from calibration.errors import CalibrationError, column, require_positive
 from calibration.signals.scatter import Indices, Mask, group_means, median_direction, renumber, thin
 from fourbar_core.numerics import TURN, Array, floats, wrap

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calibration.encoders.correction import EncoderCalibration, EncoderFit
-from calibration.encoders.doubts import check_wild_rows, sweep_warnings, within_reason
-from calibration.encoders.stations import deal_folds, runs_both_ways
+from calibration.encoders.fit_warnings import check_wild_rows, sweep_warnings, within_reason
+from calibration.encoders.sweep_means import deal_folds, runs_both_ways
 from calibration.errors import CalibrationError
 from calibration.signals.harmonics import fit_least_absolute, fit_series, harmonic_columns
 from calibration.signals.scatter import Indices, Mask, any_member, group_means, renumber, rms, thin

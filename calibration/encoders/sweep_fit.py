@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from calibration.encoders.closure import check_closure, check_jumps
 from calibration.encoders.correction import EncoderCalibration, EncoderFit
-from calibration.encoders.doubts import check_wild_rows, sweep_warnings, within_reason
+from calibration.encoders.fit_warnings import check_wild_rows, sweep_warnings, within_reason
 from calibration.encoders.reading_curve import CurveRows, fit_reading_curve
-from calibration.encoders.stations import SweepModel, deal_folds, fit_sweep
+from calibration.encoders.sweep_means import SweepModel, deal_folds, fit_sweep
+from calibration.encoders.sweep_repeatability import check_closure, check_jumps
 from calibration.encoders.sweep_strokes import StrokedSweep, check_coverage, find_strokes, gaps
 from calibration.errors import CalibrationError, require_not_negative, require_positive
 from calibration.signals.harmonics import fit_least_absolute, harmonic_columns

@@ -20,7 +20,7 @@ from numpy.polynomial import Polynomial
 
 from calibration.errors import CalibrationError
 from calibration.model.allowances import Allowances, output_scale
-from calibration.model.bins import Cells
+from calibration.model.cells import Cells
 from calibration.model.parameters import (
     BACKLASH,
     DELAY,

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from calibration.model.bins import Cells, Visits, average
+from calibration.model.cells import Cells, Visits, average
 from calibration.model.error_model import ErrorModel
 from calibration.model.fitting import Fit, Weighing, fit_faults
 from calibration.model.noise import NOISE_FAULTS, Noise

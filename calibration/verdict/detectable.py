@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from calibration.model.bins import Cells
+from calibration.model.cells import Cells
 from calibration.model.error_model import ErrorModel
 from calibration.model.fitting import Fit, Linearised, Weighing
 from calibration.model.noise import Noise

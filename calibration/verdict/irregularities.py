@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from calibration.model.bins import Visits
+from calibration.model.cells import Visits
 from calibration.model.explanations import Explanation
 from calibration.model.fitting import Fit
 from calibration.model.parameters import PLAY

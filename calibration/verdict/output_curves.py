@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibration.model.allowances import output_scale
-from calibration.model.bins import Cells
+from calibration.model.cells import Cells
 from calibration.signals.scatter import Mask, in_slices, renumber
 from calibration.verdict.result import Curves, StrokeCurve
 from fourbar_core import Linkage, Task

@@ -95,7 +95,7 @@ class BurstDecoder:
         table = table.reshape(-1, 5)
         if np.bitwise_or.reduce(table[:, 4]) & _KIND_FLAGS:
             self._name_kind_flags(table[:, 4])
-        return (table if len(rows) == len(table) else table[rows]).T
+        return np.transpose(table if len(rows) == len(table) else table[rows])
 
     def _name_kind_flags(self, flags: np.ndarray) -> None:
         """Replace the wire's one spare bit by what it means for each channel's sensor."""

@@ -6,8 +6,8 @@ from firmware_bridge.stream.decoding import BurstDecoder
 from firmware_bridge.stream.samples import Samples
 from firmware_bridge.wire.device_setup import DeviceSetup
 from firmware_bridge.wire.handshake import Identity
-from firmware_bridge.wire.link import Link
 from firmware_bridge.wire.protocol import Receipt, State
+from firmware_bridge.wire.serial_link import SerialLink
 
 # With one poll of the link on top, a batch is delivered at least every 50 ms.
 _BATCH_S = 0.035
@@ -42,7 +42,7 @@ class Recording:
 
     def __init__(
         self,
-        link: Link,
+        link: SerialLink,
         identity: Identity,
         setup: DeviceSetup,
         on_samples: Callable[[Samples], None],

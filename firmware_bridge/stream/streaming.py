@@ -12,14 +12,13 @@ from functools import partial
 from itertools import islice, pairwise
 
 from firmware_bridge.errors import DeviceError, DeviceFault, Fault
-from firmware_bridge.stream.blindness import BlindnessCheck
+from firmware_bridge.stream.blind_motion_limit import BlindnessCheck
 from firmware_bridge.stream.diagnosis import History, explain_following_error
 from firmware_bridge.stream.recording import Recording
 from firmware_bridge.stream.samples import Samples
-from firmware_bridge.stream.standby import Standby
+from firmware_bridge.stream.standby_thread import Standby
 from firmware_bridge.wire.device_setup import DeviceSetup
 from firmware_bridge.wire.handshake import Identity
-from firmware_bridge.wire.link import Link, raise_if_refused
 from firmware_bridge.wire.protocol import (
     MAX_POSITION,
     QUEUE_HEAD,
@@ -29,6 +28,7 @@ from firmware_bridge.wire.protocol import (
     Receipt,
     State,
 )
+from firmware_bridge.wire.serial_link import SerialLink, raise_if_refused
 
 # Several commands in a row can be damaged before the device misses its host.
 _HEARTBEAT_S = 0.015
@@ -92,7 +92,7 @@ class Stream:
 
     def __init__(
         self,
-        link: Link,
+        link: SerialLink,
         identity: Identity,
         setup: DeviceSetup,
         on_samples: Callable[[Samples], None],

@@ -7,8 +7,8 @@ import numpy as np
 
 from fourbar_core.errors import DefinitionError
 from fourbar_core.numerics.arrays import Array, floats
-from fourbar_core.search.description import Candidate, Progress, Search, Variable
 from fourbar_core.search.metrics import Metrics, measure_designs, whole_range
+from fourbar_core.search.requirements import Candidate, Progress, Search, Variable
 
 #: A grid of this many designs takes minutes. More samples than these change no figure.
 MOST_DESIGNS = 100_000_000

@@ -11,7 +11,7 @@ from fourbar_core.analysis.transmission import LEAST_TRANSMISSION
 from fourbar_core.kinematics.assembly import Assembly
 from fourbar_core.numerics.arrays import TURN, Array, Broadcast, Vectors, floats, spread
 from fourbar_core.numerics.spacing import cosine_shares
-from fourbar_core.search.description import Candidate, Search
+from fourbar_core.search.requirements import Candidate, Search
 
 # With a parabola through each peak, this many samples give a figure to about six digits.
 _SAMPLES_PER_TURN = 256

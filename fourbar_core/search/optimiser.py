@@ -7,8 +7,8 @@ import numpy as np
 
 from fourbar_core.errors import DefinitionError, NoDesignError
 from fourbar_core.numerics.arrays import Array, floats
-from fourbar_core.search.description import Candidate, Progress, Search
 from fourbar_core.search.metrics import Metrics, measure_designs, whole_range
+from fourbar_core.search.requirements import Candidate, Progress, Search
 
 # The usual population for differential evolution, with a floor for searches of few variables.
 _MEMBERS_PER_VARIABLE = 10

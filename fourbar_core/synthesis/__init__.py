@@ -4,11 +4,11 @@ from fourbar_core.synthesis.crank_rocker import design_crank_rocker
 from fourbar_core.synthesis.crank_slider import design_crank_slider
 from fourbar_core.synthesis.design import Design
 from fourbar_core.synthesis.freudenstein import freudenstein_constants, freudenstein_residual
-from fourbar_core.synthesis.functions import MOST_POINTS
+from fourbar_core.synthesis.function_generation import MOST_POINTS
 from fourbar_core.synthesis.guidance.burmester import is_burmester, solve_poses
 from fourbar_core.synthesis.guidance.cognate import cognates
-from fourbar_core.synthesis.guidance.generation import readjust
 from fourbar_core.synthesis.guidance.pinned_arms import Solution
+from fourbar_core.synthesis.guidance.target_designs import readjust
 from fourbar_core.synthesis.limits import Limits
 from fourbar_core.synthesis.methods import (
     METHODS,

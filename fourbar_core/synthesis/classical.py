@@ -13,11 +13,11 @@ from fourbar_core.synthesis import dyad
 from fourbar_core.synthesis.defects import misses, strays
 from fourbar_core.synthesis.design import Design
 from fourbar_core.synthesis.freudenstein import singular
+from fourbar_core.synthesis.least_error import minimax_problem
 from fourbar_core.synthesis.limits import MOST_LINK_RATIO, link_ratio
-from fourbar_core.synthesis.optimum import minimax_problem
 from fourbar_core.synthesis.problem import Problem
 from fourbar_core.synthesis.shapes import CRANK, OFFSETS, distinct, mirrored
-from fourbar_core.synthesis.starts import STRICT
+from fourbar_core.synthesis.starting_shapes import STRICT
 from fourbar_core.synthesis.verification import assess
 
 # An exact method meets its positions to within this, in radians or metres.

@@ -13,7 +13,7 @@ import numpy as np
 
 from fourbar_core.numerics.arrays import Array, Vectors, dot, floats
 from fourbar_core.synthesis.freudenstein import RANK_TOLERANCE, singular
-from fourbar_core.synthesis.precision import real_roots
+from fourbar_core.synthesis.precision_points import real_roots
 from fourbar_core.synthesis.shapes import shapes_through
 
 

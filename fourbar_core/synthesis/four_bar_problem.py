@@ -7,7 +7,7 @@ import numpy as np
 
 from fourbar_core.kinematics.linkage import Linkage
 from fourbar_core.numerics.arrays import TURN, Array, floats, wrap
-from fourbar_core.synthesis import precision
+from fourbar_core.synthesis import precision_points
 from fourbar_core.synthesis.freudenstein import fit_equation
 from fourbar_core.synthesis.limits import class_margins, transmission_margins
 from fourbar_core.synthesis.problem import Problem
@@ -99,7 +99,7 @@ class FourBarProblem(Problem):
         return fit_equation(self.positions, offsets)
 
     def exact_shapes(self) -> Array:
-        return precision.exact_shapes(self.positions)
+        return precision_points.exact_shapes(self.positions)
 
     def scatter(self, shares: Array, free_start_angles: bool) -> Array:
         """Spread cranks and rockers evenly, and give each pair the best coupler allowed."""

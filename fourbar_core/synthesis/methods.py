@@ -10,9 +10,9 @@ import numpy as np
 from fourbar_core.errors import DefinitionError, NoDesignError
 from fourbar_core.search import Progress
 from fourbar_core.synthesis.design import Design
-from fourbar_core.synthesis.functions import function_designs, judged_error
-from fourbar_core.synthesis.guidance.generation import target_designs
+from fourbar_core.synthesis.function_generation import function_designs, judged_error
 from fourbar_core.synthesis.guidance.ranking import miss_of
+from fourbar_core.synthesis.guidance.target_designs import target_designs
 from fourbar_core.synthesis.limits import DEFAULT_LIMITS, Limits
 from fourbar_core.tasks.function_task import Task
 from fourbar_core.tasks.targets import Targets

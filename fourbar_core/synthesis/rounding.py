@@ -12,11 +12,11 @@ from fourbar_core.errors import DefectError, DefinitionError, NoDesignError
 from fourbar_core.kinematics.linkage import Linkage
 from fourbar_core.numerics.arrays import TURN, Array, floats
 from fourbar_core.synthesis.design import Design
-from fourbar_core.synthesis.functions import judged_error, problem_for
-from fourbar_core.synthesis.guidance.generation import rounded_designs
+from fourbar_core.synthesis.function_generation import judged_error, problem_for
+from fourbar_core.synthesis.guidance.target_designs import rounded_designs
+from fourbar_core.synthesis.least_error import level_peaks, minimax_problem, sample_inputs
 from fourbar_core.synthesis.limits import DEFAULT_LIMITS, Limits
 from fourbar_core.synthesis.methods import LENGTH_TOLERANCE, Objective, judged_tolerance
-from fourbar_core.synthesis.optimum import level_peaks, minimax_problem, sample_inputs
 from fourbar_core.synthesis.problem import Problem
 from fourbar_core.synthesis.shapes import LENGTHS, OFFSETS
 from fourbar_core.synthesis.verification import assess

@@ -17,7 +17,7 @@ from fourbar_core.kinematics.linkage import Linkage
 from fourbar_core.numerics.arrays import TURN, Array, floats
 from fourbar_core.synthesis.freudenstein import RANK_TOLERANCE, singular, solve_each
 from fourbar_core.synthesis.limits import CLASS_MARGIN, MOST_LINK_RATIO, SLIDER_TURNS_FULLY
-from fourbar_core.synthesis.precision import real_roots
+from fourbar_core.synthesis.precision_points import real_roots
 from fourbar_core.synthesis.problem import Problem
 from fourbar_core.synthesis.shapes import (
     COUPLER,

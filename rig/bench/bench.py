@@ -135,7 +135,7 @@ class Bench:
     @property
     def calibrated(self) -> tuple[bool, bool]:
         """Whether the input and the output encoder have a correction."""
-        crank, output = self._connection.scales
+        crank, output = self._connection.readouts
         return crank.calibrated, output.calibrated
 
     def close(self) -> None:

@@ -21,7 +21,7 @@ from rig.bench.prompts import Ask, Prompt, unattended
 from rig.bench.readings import Reading, good_counts, reads, resting_counts, state_of
 from rig.bench.simulated import PacedTransport, SimulatedHands, simulated_device
 from rig.errors import InputError, StoppedError
-from rig.evaluation.scales import Scale, scales
+from rig.evaluation.readouts import Readout, readouts
 from rig.planning.sensor_checks import unsuitable_output
 from rig.rigfile.loaded import Rig
 from rig.rigfile.sections.hardware_sections import PortSection
@@ -80,20 +80,20 @@ class Connection:
         return self.device.energised
 
     @property
-    def scales(self) -> tuple[Scale, Scale]:
+    def readouts(self) -> tuple[Readout, Readout]:
         """The input's scale and the output's, with the calibration as it now stands."""
-        return scales(self.rig, self.calibration)
+        return readouts(self.rig, self.calibration)
 
     @property
     def has_saved_zeros(self) -> bool:
         """Whether the calibration file gave an encoder its zero."""
-        return any(s.record.zero and s.channel not in self.provisional for s in self.scales)
+        return any(s.record.zero and s.channel not in self.provisional for s in self.readouts)
 
-    def has_zero(self, scale: Scale) -> bool:
+    def has_zero(self, readout: Readout) -> bool:
         """Return whether a reading of this encoder tells where its link stands."""
         # The magnets of a simulated rig are mounted with their zero along +x.
-        built_in = self.simulated and scale.encoder.wraps
-        return bool(scale.encoder.counts) and (scale.record.zero is not None or built_in)
+        built_in = self.simulated and readout.encoder.wraps
+        return bool(readout.encoder.counts) and (readout.record.zero is not None or built_in)
 
     def ask(self, prompt: Prompt) -> float | None:
         """Have a prompt followed, and return the answer if it is a question."""
@@ -133,7 +133,7 @@ class Connection:
             if self._waiting:
                 self.read(seconds)
 
-    def counts_at_rest(self, only: Scale | None = None) -> tuple[float, float]:
+    def counts_at_rest(self, only: Readout | None = None) -> tuple[float, float]:
         """Return both mean readings. With `only`, the other encoder is ignored and gives 0.
 
         Raises:
@@ -142,24 +142,26 @@ class Connection:
         """
         samples = self.read(_REST_S)
         first, second = (
-            resting_counts(scale, samples) if only is None or only.channel == scale.channel else 0.0
-            for scale in self.scales
+            resting_counts(readout, samples)
+            if only is None or only.channel == readout.channel
+            else 0.0
+            for readout in self.readouts
         )
         return first, second
 
     def reading(self, samples: Samples, near: float | None = None) -> Reading:
         """Sum up some samples, with the input on the turn nearest to `near`. It never raises."""
-        crank, output = self.scales
+        crank, output = self.readouts
         counts = [
-            float(np.median(good_counts(scale, samples))) if reads(scale, samples) else None
-            for scale in (crank, output)
+            float(np.median(good_counts(readout, samples))) if reads(readout, samples) else None
+            for readout in (crank, output)
         ]
         values: list[float | None] = []
         reference = self.rig.zero_input if near is None else near
-        for scale, count in zip((crank, output), counts, strict=True):
-            known = count is not None and self.has_zero(scale)
+        for readout, count in zip((crank, output), counts, strict=True):
+            known = count is not None and self.has_zero(readout)
             if known:
-                reference = float(scale.quantity.nearest(scale.angles(count or 0.0), reference))
+                reference = float(readout.quantity.nearest(readout.angles(count or 0.0), reference))
             values.append(reference if known else None)
             reference = float(self.rig.predicted(reference))
         return Reading(
@@ -250,9 +252,9 @@ def open_connection(
         simulated = device.identity.simulated
         path = calibration or calibration_path(rig, simulated=simulated)
         known = find_calibration(path, rig, simulated=simulated, create=True)
-        for scale in scales(rig, known):
+        for readout in readouts(rig, known):
             # An incremental encoder has counted from somewhere else since its zero was saved.
-            if not scale.encoder.absolute:
-                known = known.changed(scale.channel, zero=None)
+            if not readout.encoder.absolute:
+                known = known.changed(readout.channel, zero=None)
         device.configure(idle)
         yield Connection(rig, device, known, path, hands=hands)

@@ -12,7 +12,7 @@ from rig.bench.gate import Gate
 from rig.bench.readings import good_counts, reads
 from rig.errors import InputError, UnsafeMotionError
 from rig.evaluation.input_correction import corrected_rig
-from rig.evaluation.scales import scales, setpoints
+from rig.evaluation.readouts import readouts, setpoints
 from rig.rigfile.loaded import Rig
 from rig.storage.run_folder import Run
 
@@ -36,11 +36,11 @@ def corrected_for(connection: Connection, earlier: Run, folder: Path) -> tuple[R
             "Correct from a run of the real rig."
         )
     rig, notes = corrected_rig(connection.rig, earlier)
-    for scale in connection.scales:
-        then = earlier.record.calibration.channel(scale.channel)
-        if scale.encoder.absolute and scale.record != then:
+    for readout in connection.readouts:
+        then = earlier.record.calibration.channel(readout.channel)
+        if readout.encoder.absolute and readout.record != then:
             notes.append(
-                f"The {scale.channel} encoder has been zeroed or calibrated since "
+                f"The {readout.channel} encoder has been zeroed or calibrated since "
                 f"{earlier.folder.name}, so the correction may be off by the difference."
             )
     return rig, notes
@@ -55,7 +55,7 @@ def count_steps_as_in(earlier: Run, gate: Gate, *, ignore_margins: bool) -> None
     Raises:
         UnsafeMotionError: The difference is so large that the rig must have changed.
     """
-    crank, samples = gate.connection.scales[0], earlier.samples()
+    crank, samples = gate.connection.readouts[0], earlier.samples()
     rest = samples[(samples.time_s > -_REST_S) & (samples.time_s < 0)]
     if not reads(crank, rest):
         return
@@ -63,7 +63,7 @@ def count_steps_as_in(earlier: Run, gate: Gate, *, ignore_margins: bool) -> None
     gate.move_to(start, ignore_margins=ignore_margins)
     gate.connection.read(_SETTLE_S)
     now = crank.angles(gate.connection.counts_at_rest(only=crank)[0])
-    then = scales(earlier.rig, earlier.record.calibration)[0]
+    then = readouts(earlier.rig, earlier.record.calibration)[0]
     shift = float(wrap(now - then.angles(good_counts(then, rest).mean())))
     if abs(shift) > _MOST_SHIFT + SWING_OVER_RMS * crank.instrument().systematic:
         raise UnsafeMotionError(

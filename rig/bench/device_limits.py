@@ -4,7 +4,7 @@ from math import radians
 
 from firmware_bridge import DeviceSetup, EncoderSetup
 from fourbar_core.numerics import TURN
-from rig.evaluation.scales import to_steps
+from rig.evaluation.readouts import to_steps
 from rig.planning.motor import DRIVER_TIMING_US, highest_step_rate
 from rig.rigfile.loaded import Rig
 from rig.rigfile.sections.hardware_sections import EncoderSection

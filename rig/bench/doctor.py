@@ -14,7 +14,7 @@ from rig.bench.gate import Gate
 from rig.bench.position import middle_of_travel
 from rig.bench.prompts import Prompt
 from rig.bench.readings import as_output, complaint, good_counts, reads, state_of
-from rig.evaluation.scales import Scale
+from rig.evaluation.readouts import Readout
 from rig.planning.preflight import Check, standing_failures
 
 # The test move ends once the crank has turned this far, or has been told to turn twice as far.
@@ -44,14 +44,14 @@ def examine(gate: Gate, *, move: bool = True) -> Iterator[Check]:
     samples = connection.read(_LISTEN_S)
     findings = [
         _link(connection),
-        *(_encoder(s, samples) for s in connection.scales if s.encoder.counts),
+        *(_encoder(s, samples) for s in connection.readouts if s.encoder.counts),
     ]
     if connection.rig.settings.safety.limit_switches != "none":
         findings.append(_switches(samples))
     yield from findings
-    for scale in connection.scales:
-        if scale.encoder.absolute:
-            yield _record(connection, scale)
+    for readout in connection.readouts:
+        if readout.encoder.absolute:
+            yield _record(connection, readout)
     if move and all(check.status != "fail" for check in findings):
         yield from _test_move(gate)
 
@@ -68,17 +68,17 @@ def _link(connection: Connection) -> Check:
     return Check("link", "pass", finding)
 
 
-def _encoder(scale: Scale, samples: Samples) -> Check:
-    name = f"{scale.channel} encoder"
-    if not reads(scale, samples):
-        return Check(name, "fail", complaint(scale, samples))
-    state, encoder = state_of(scale, samples), scale.encoder
+def _encoder(readout: Readout, samples: Samples) -> Check:
+    name = f"{readout.channel} encoder"
+    if not reads(readout, samples):
+        return Check(name, "fail", complaint(readout, samples))
+    state, encoder = state_of(readout, samples), readout.encoder
     for strength, fix in (("weak", "nearer to"), ("strong", "further from")):
         if state == f"{strength} magnet":
             return Check(
                 name, "warn", f"the field is too {strength}.", f"Move the magnet {fix} the chip."
             )
-    counts, show, unit = good_counts(scale, samples), scale.quantity.show, scale.quantity.unit
+    counts, show, unit = good_counts(readout, samples), readout.quantity.show, readout.quantity.unit
     noise = float(counts.std()) * encoder.count_size
     finding = f"it reads, with {show(noise):.3f} {unit} of noise."
     if encoder.kind == "potentiometer":
@@ -86,7 +86,7 @@ def _encoder(scale: Scale, samples: Samples) -> Check:
             f" It stands at {counts.mean() / encoder.counts:.0%} of its travel, and its 10 bits "
             f"give steps of {show(encoder.count_size):.2g} {unit}."
         )
-    noisy = _NOISY if scale.channel == "input" else as_output(scale.rig, _NOISY)
+    noisy = _NOISY if readout.channel == "input" else as_output(readout.rig, _NOISY)
     if noise > max(noisy, encoder.count_size):
         return Check(name, "warn", finding, "Check the supply, and that the link stands still.")
     return Check(name, "pass", finding)
@@ -99,20 +99,20 @@ def _switches(samples: Samples) -> Check:
     return Check("limit switches", "pass", "neither is pressed.")
 
 
-def _record(connection: Connection, scale: Scale) -> Check:
-    name = f"{scale.channel} calibration"
-    if not connection.has_zero(scale):
+def _record(connection: Connection, readout: Readout) -> Check:
+    name = f"{readout.channel} calibration"
+    if not connection.has_zero(readout):
         return Check(
             name, "warn", "there is no zero.", "Run 'fourbar calibrate' or 'fourbar zero'."
         )
-    if not scale.calibrated:
+    if not readout.calibrated:
         return Check(name, "warn", "there is no correction.", "Run 'fourbar calibrate'.")
     return Check(name, "pass", "it has a zero and a correction.")
 
 
 def _test_move(gate: Gate) -> Iterator[Check]:
     connection = gate.connection
-    rig, (crank, output) = connection.rig, connection.scales
+    rig, (crank, output) = connection.rig, connection.readouts
     here = remembered = gate.remembered
     told = False
     if connection.has_zero(crank):
@@ -162,9 +162,9 @@ def _nudge(gate: Gate, ratio: float) -> tuple[float, tuple[float, float]]:
         commanded = step * max(further, round(commanded / step) + 1)
         gate.move_to(commanded)
         first, second = (
-            float(scale.moved(then, now)) if scale.encoder.counts else 0.0
-            for scale, then, now in zip(
-                connection.scales, start, connection.counts_at_rest(), strict=True
+            float(readout.moved(then, now)) if readout.encoder.counts else 0.0
+            for readout, then, now in zip(
+                connection.readouts, start, connection.counts_at_rest(), strict=True
             )
         )
         turned = first, second
@@ -206,10 +206,10 @@ def _motor(connection: Connection, commanded: float, turned: float) -> Iterator[
         yield Check("steps per turn", "fail", finding, fix)
 
 
-def _output(scale: Scale, expected: float, turned: float) -> Check:
-    show, unit = scale.quantity.show, scale.quantity.unit
+def _output(readout: Readout, expected: float, turned: float) -> Check:
+    show, unit = readout.quantity.show, readout.quantity.unit
     finding = f"it should have moved {show(expected):.2f} {unit} and moved {show(turned):.2f}."
-    telling = max(as_output(scale.rig, _TELLING), _TELLING_COUNTS * scale.encoder.count_size)
+    telling = max(as_output(readout.rig, _TELLING), _TELLING_COUNTS * readout.encoder.count_size)
     if abs(expected) < telling:
         finding = "it hardly moves in this pose, so its direction has not been checked."
         return Check("output", "warn", finding, "Jog the crank elsewhere, and try again.")

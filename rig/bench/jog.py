@@ -95,8 +95,8 @@ def jog(
 def _moved(gate: Gate, before: Reading, after: Reading) -> list[float | None]:
     counts = (before.input_counts, after.input_counts), (before.output_counts, after.output_counts)
     return [
-        None if first is None or last is None else float(scale.moved(first, last))
-        for scale, (first, last) in zip(gate.connection.scales, counts, strict=True)
+        None if first is None or last is None else float(readout.moved(first, last))
+        for readout, (first, last) in zip(gate.connection.readouts, counts, strict=True)
     ]
 
 
@@ -122,7 +122,7 @@ def _go(gate: Gate, target: float, *, known: bool, ignore_margins: bool) -> Read
             "where it was. Check the motor's supply and wires, the shaft's grub screw, and for a "
             "jam."
         )
-    lag = _STALLED * largest_pull(rig) + 2 * connection.scales[0].encoder.count_size
+    lag = _STALLED * largest_pull(rig) + 2 * connection.readouts[0].encoder.count_size
     if crank is not None and abs(expected) - abs(crank) > max(lag, _UNEVEN * abs(expected)):
         gate.remembered = None
         raise WitnessError(

@@ -14,7 +14,7 @@ from rig.bench.device_limits import SWING_OVER_RMS
 from rig.bench.prompts import Prompt
 from rig.bench.readings import as_output
 from rig.errors import UnsafeMotionError
-from rig.evaluation.scales import Scale
+from rig.evaluation.readouts import Readout
 from rig.rigfile.conversion import MM
 from rig.rigfile.loaded import Rig
 from rig.storage.calibration_file import Zero
@@ -59,7 +59,7 @@ def zeros_at(
         )
     elif not rig.linkage.output_quantity.period:
         doubt = tolerances.position_mm * MM / math.sqrt(3)
-    first, second = connection.scales
+    first, second = connection.readouts
     return (
         first.zero(counts[0], input_angle, by_hand, input_angle=input_angle),
         second.zero(counts[1], value, doubt, input_angle=input_angle, measured=output is not None),
@@ -85,7 +85,7 @@ def find_input(
         UnknownPoseError: Nothing tells the input.
         UnsafeMotionError: The encoders, the user and the linkage contradict each other.
     """
-    crank, output = connection.scales
+    crank, output = connection.readouts
     known = connection.has_zero(crank) or (remembered is not None and not crank.encoder.counts)
     lacking = [] if known else [crank]
     if measuring and output.encoder.absolute and not connection.has_zero(output):
@@ -112,7 +112,7 @@ def crank_turned(
 
     Without an input encoder the output tells, unless it hardly moves there; then this is 0.
     """
-    rig, (crank, output) = connection.rig, connection.scales
+    rig, (crank, output) = connection.rig, connection.readouts
     if crank.encoder.counts:
         return float(crank.moved(before[0], after[0]))
     turns = np.linspace(-2, 2, 801) * largest_pull(rig)
@@ -125,11 +125,11 @@ def crank_turned(
     return float(np.interp(output.moved(before[1], after[1]), moves[order], turns[order]))
 
 
-def _why_unknown(scale: Scale) -> str:
-    if scale.encoder.absolute:
+def _why_unknown(readout: Readout) -> str:
+    if readout.encoder.absolute:
         return (
-            f"The {scale.channel} encoder has no zero, so the pose is unknown. Put the linkage in "
-            "its zero pose and run 'fourbar zero', or give --start-at DEG."
+            f"The {readout.channel} encoder has no zero, so the pose is unknown. Put the linkage "
+            "in its zero pose and run 'fourbar zero', or give --start-at DEG."
         )
     return (
         "Without an absolute input encoder the crank's angle is unknown. Give --start-at DEG for "
@@ -141,19 +141,19 @@ def _as_stated(connection: Connection, counts: tuple[float, float], stated: floa
     """A zero that was set properly outranks the user's word, and must agree with it."""
     before = connection.calibration, set(connection.provisional)
     zeros = zeros_at(connection, counts, stated)
-    for scale, zero in zip(connection.scales, zeros, strict=True):
-        if scale.channel in connection.provisional or not connection.has_zero(scale):
-            _adopt(connection, scale, zero)
+    for readout, zero in zip(connection.readouts, zeros, strict=True):
+        if readout.channel in connection.provisional or not connection.has_zero(readout):
+            _adopt(connection, readout, zero)
     try:
         here = _input(connection, counts[0], stated)
-        if abs(here - stated) > MISPLACED + _unevenness(connection.scales[0]):
+        if abs(here - stated) > MISPLACED + _unevenness(connection.readouts[0]):
             raise UnsafeMotionError(
                 f"The input encoder reads {degrees(here):.1f} deg where {degrees(stated):.1f} was "
                 "expected. Check the pose, and run 'fourbar zero' if the encoder has been moved."
             )
         # The crank's own encoder knows the pose better than the user, and so what the output is.
         if "output" in connection.provisional:
-            _adopt(connection, connection.scales[1], zeros_at(connection, counts, here)[1])
+            _adopt(connection, connection.readouts[1], zeros_at(connection, counts, here)[1])
         _check_assembly(connection, here, counts[1])
     except UnsafeMotionError:
         connection.calibration, connection.provisional = before
@@ -161,17 +161,17 @@ def _as_stated(connection: Connection, counts: tuple[float, float], stated: floa
     return here
 
 
-def _adopt(connection: Connection, scale: Scale, zero: Zero) -> None:
-    connection.calibration = connection.calibration.changed(scale.channel, zero=zero)
-    connection.provisional.add(scale.channel)
+def _adopt(connection: Connection, readout: Readout, zero: Zero) -> None:
+    connection.calibration = connection.calibration.changed(readout.channel, zero=zero)
+    connection.provisional.add(readout.channel)
 
 
 def _input(connection: Connection, counts: float, near: float | None) -> float:
-    rig, scale = connection.rig, connection.scales[0]
-    if near is not None and not scale.encoder.counts:
+    rig, readout = connection.rig, connection.readouts[0]
+    if near is not None and not readout.encoder.counts:
         return near
     here = float(
-        nearest_turn(scale.angles(counts), middle_of_travel(rig) if near is None else near)
+        nearest_turn(readout.angles(counts), middle_of_travel(rig) if near is None else near)
     )
     try:
         rig.linkage.solve(here)
@@ -193,22 +193,22 @@ def middle_of_travel(rig: Rig) -> float:
     return middle
 
 
-def _unevenness(scale: Scale) -> float:
+def _unevenness(readout: Readout) -> float:
     """A potentiometer can be further out than `MISPLACED` allows for."""
-    is_track = scale.encoder.kind == "potentiometer"
-    return SWING_OVER_RMS * scale.instrument().systematic if is_track else 0.0
+    is_track = readout.encoder.kind == "potentiometer"
+    return SWING_OVER_RMS * readout.instrument().systematic if is_track else 0.0
 
 
 def _check_assembly(connection: Connection, here: float, counts: float) -> None:
     """The output is a second witness of the pose: it shows a wrong zero, sign or branch."""
-    linkage, scale = connection.rig.linkage, connection.scales[1]
-    if not connection.has_zero(scale):
+    linkage, readout = connection.rig.linkage, connection.readouts[1]
+    if not connection.has_zero(readout):
         return
-    quantity, output = scale.quantity, scale.angles(counts)
+    quantity, output = readout.quantity, readout.angles(counts)
     poses = linkage.solve(here)
     designed, ratio = poses.output, abs(float(poses.output_coefficients[0]))
-    allowed = as_output(connection.rig, MISPLACED) + _unevenness(scale)
-    allowed += ratio * _unevenness(connection.scales[0])
+    allowed = as_output(connection.rig, MISPLACED) + _unevenness(readout)
+    allowed += ratio * _unevenness(connection.readouts[0])
     miss = float(abs(quantity.wrap(output - designed)))
     if miss <= allowed:
         return

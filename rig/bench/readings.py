@@ -8,7 +8,7 @@ import numpy as np
 from firmware_bridge import DeviceError, SampleFlag, Samples
 from fourbar_core.numerics import Array, floats
 from rig.errors import UnsafeMotionError
-from rig.evaluation.scales import Scale
+from rig.evaluation.readouts import Readout
 from rig.rigfile.loaded import Rig
 
 # A link that drifts by more than this within a tenth of a second is falling or being moved.
@@ -69,65 +69,69 @@ def as_output(rig: Rig, angle: float) -> float:
     return angle if rig.linkage.output_quantity.period else angle * rig.linkage.crank
 
 
-def reads(scale: Scale, samples: Samples) -> bool:
+def reads(readout: Readout, samples: Samples) -> bool:
     """Return whether there is an encoder, and at least half of these readings are valid."""
-    return bool(scale.encoder.counts and len(samples) and scale.valid(samples).mean() >= 0.5)
+    return bool(readout.encoder.counts and len(samples) and readout.valid(samples).mean() >= 0.5)
 
 
-def state_of(scale: Scale, samples: Samples) -> str:
+def state_of(readout: Readout, samples: Samples) -> str:
     """Return an encoder's state, as `Reading` names it."""
-    if not scale.encoder.counts:
+    if not readout.encoder.counts:
         return "absent"
-    if not reads(scale, samples):
-        return _fault(scale, samples)[0]
+    if not reads(readout, samples):
+        return _fault(readout, samples)[0]
     for strength in ("weak", "strong"):
-        if _flagged(scale, samples, f"MAGNET_{strength.upper()}"):
+        if _flagged(readout, samples, f"MAGNET_{strength.upper()}"):
             return f"{strength} magnet"
     return "ok"
 
 
-def complaint(scale: Scale, samples: Samples) -> str:
+def complaint(readout: Readout, samples: Samples) -> str:
     """Return the sentences that say why an encoder gave too few readings, and what to do."""
-    return f"The {scale.channel} encoder {_fault(scale, samples)[1]}."
+    return f"The {readout.channel} encoder {_fault(scale, samples)[1]}."
 
 
-def good_counts(scale: Scale, samples: Samples) -> Array:
+def good_counts(readout: Readout, samples: Samples) -> Array:
     """Return a channel's valid readings, without jumps of a turn.
 
     Raises:
         DeviceError: Fewer than half are valid.
     """
-    if not reads(scale, samples):
-        raise DeviceError(complaint(scale, samples))
-    counts = scale.counts(samples)[scale.valid(samples)]
-    return floats(np.unwrap(counts, period=scale.encoder.counts)) if scale.encoder.wraps else counts
+    if not reads(readout, samples):
+        raise DeviceError(complaint(readout, samples))
+    counts = readout.counts(samples)[readout.valid(samples)]
+    return (
+        floats(np.unwrap(counts, period=readout.encoder.counts))
+        if readout.encoder.wraps
+        else counts
+    )
 
 
-def resting_counts(scale: Scale, samples: Samples) -> float:
+def resting_counts(readout: Readout, samples: Samples) -> float:
     """Return the mean reading of a link at rest, without outliers; 0 where there is no encoder.
 
     Raises:
         DeviceError: The encoder gives too few readings.
         UnsafeMotionError: The link is moving.
     """
-    if not scale.encoder.counts:
+    if not readout.encoder.counts:
         return 0.0
-    counts = good_counts(scale, samples)
+    counts = good_counts(readout, samples)
     early, late = (np.median(half) for half in np.array_split(counts, 2))
-    still = _STILL if scale.channel == "input" else as_output(scale.rig, _STILL)
-    if abs(late - early) > max(still / scale.encoder.count_size, _FLICKER_COUNTS):
+    still = _STILL if readout.channel == "input" else as_output(readout.rig, _STILL)
+    if abs(late - early) > max(still / readout.encoder.count_size, _FLICKER_COUNTS):
         raise UnsafeMotionError(
-            f"The {scale.channel} link is moving. While the motor is off, rest the linkage on "
+            f"The {readout.channel} link is moving. While the motor is off, rest the linkage on "
             "something or hold it still, and try again."
         )
     low, high = np.percentile(counts, [5, 95], method="nearest")
     return float(counts[(low <= counts) & (counts <= high)].mean())
 
 
-def _fault(scale: Scale, samples: Samples) -> tuple[str, str]:
-    found = (words for flag, words in _FAULTS.items() if _flagged(scale, samples, flag))
+def _fault(readout: Readout, samples: Samples) -> tuple[str, str]:
+    found = (words for flag, words in _FAULTS.items() if _flagged(readout, samples, flag))
     return next(found, _UNSTEADY)
 
 
-def _flagged(scale: Scale, samples: Samples, flag: str) -> bool:
-    return bool((samples.flags & SampleFlag[f"{scale.channel.upper()}_{flag}"]).any())
+def _flagged(readout: Readout, samples: Samples, flag: str) -> bool:
+    return bool((samples.flags & SampleFlag[f"{readout.channel.upper()}_{flag}"]).any())

@@ -20,7 +20,7 @@ from rig.bench.connection import Connection
 from rig.bench.correcting import count_steps_as_in
 from rig.bench.gate import Gate, WitnessError
 from rig.errors import InputError, StoppedError
-from rig.evaluation.scales import setpoints
+from rig.evaluation.readouts import setpoints
 from rig.planning.plan import Plan, plan_motion
 from rig.planning.preflight import require_safe
 from rig.rigfile.loaded import Rig
@@ -28,10 +28,10 @@ from rig.storage.run_folder import (
     SAMPLES,
     DeviceRecord,
     Ending,
-    LinkRecord,
     Run,
     RunRecord,
     RunWriter,
+    SerialLinkRecord,
     writing,
 )
 from rig.version import __version__
@@ -77,7 +77,7 @@ def new_run_folder(rig: Rig) -> Path:
 def plan_from(gate: Gate, here: float) -> Plan:
     """Plan the motion from this input, with what the bench knows of its encoders."""
     connection = gate.connection
-    crank, output = (scale.instrument().systematic for scale in connection.scales)
+    crank, output = (readout.instrument().systematic for readout in connection.readouts)
     plan = plan_motion(connection.rig, start=here, encoder_rms=(crank, output))
     low, high = plan.motion.span
     travel = gate.sensor_checks(min(low, here), max(high, here))
@@ -148,7 +148,7 @@ class _Recording:
         on_progress: Callable[[Progress], None],
     ) -> None:
         self._connection, self._file = connection, folder / SAMPLES
-        self._on_progress, self._scales = on_progress, connection.scales
+        self._on_progress, self._readouts = on_progress, connection.readouts
         motion, approach = plan.motion, plan.approach
         # The motion starts on a segment's edge, so that the log's clock is the plan's.
         self._lead = math.ceil((approach.duration + _SETTLE_S) / SEGMENT_S) * SEGMENT_S
@@ -164,7 +164,7 @@ class _Recording:
 
     def take(self, samples: Samples) -> None:
         assert self._writer is not None
-        rig, (crank, output) = self._connection.rig, self._scales
+        rig, (crank, output) = self._connection.rig, self._readouts
         samples = replace(samples, time_s=samples.time_s - self._lead)
         wanted = setpoints(rig, samples.steps)
         inputs, trusted = crank.measure(samples, wanted), crank.trusted(samples)
@@ -194,9 +194,10 @@ class _Recording:
         self._writer.close()
         before, after = asdict(self._before), asdict(self._connection.device.counters)
         counters = {
-            name: after[name] - before[name] for name in after.keys() & LinkRecord.model_fields
+            name: after[name] - before[name]
+            for name in after.keys() & SerialLinkRecord.model_fields
         }
-        link = LinkRecord(**counters, clock_ratio=clock_ratio)
+        link = SerialLinkRecord(**counters, clock_ratio=clock_ratio)
         self._writer.save(self._record.model_copy(update={"ending": ending, "link": link}))
 
 

@@ -10,7 +10,7 @@ from rig.bench.gate import BLIND_TRAVEL, Gate
 from rig.bench.position import crank_turned, largest_pull, zeros_at
 from rig.bench.prompts import Prompt
 from rig.errors import InputError, UnsafeMotionError
-from rig.evaluation.scales import setpoints
+from rig.evaluation.readouts import setpoints
 from rig.planning.moves import plan_move
 from rig.planning.preflight import free_travel, require_safe
 from rig.rigfile.loaded import Rig
@@ -91,7 +91,7 @@ def _by_dowels(gate: Gate) -> Zeroed:
     # The kit's libraries are slow to load, and nothing else at the bench needs them.
     from rig.fabrication import kit_index
 
-    connection, (crank, output) = gate.connection, gate.connection.scales
+    connection, (crank, output) = gate.connection, gate.connection.readouts
     if (index := kit_index(connection.rig)) is None:
         raise InputError(
             "--dowels needs the index holes of a kit, and none has been exported for this rig "

@@ -83,7 +83,7 @@ def calibrate(
 
     Example: fourbar calibrate rig.yaml --port sim
     """
-    from rig.cli import calibrating
+    from rig.cli import calibrate_modes
     from rig.cli.delivery import Delivery
     from rig.cli.terminal import say
     from rig.rigfile.loaded import load_rig
@@ -111,7 +111,7 @@ def calibrate(
     outputs = delivery.check(sources)
     outputs.check(table, "CSV")
     if recorded:
-        recording = calibrating.RecordedFile(
+        recording = calibrate_modes.RecordedFile(
             path=recorded,
             counts_per_turn=counts_per_turn,
             reference_column=reference_column,
@@ -123,24 +123,24 @@ def calibrate(
             encoding=encoding,
         )
         if passes:
-            done = calibrating.from_passes(recording, rig, calibration)
+            done = calibrate_modes.from_passes(recording, rig, calibration)
         else:
-            done = calibrating.from_sweep(
+            done = calibrate_modes.from_sweep(
                 recording, rig, channel, calibration, arc=arc, reference_error=reference_error
             )
     elif rig is None:
         raise InputError("Name a rig file, or a recording with --sweep or --passes.")
     elif check:
-        findings, simulated = calibrating.recheck(rig, port, calibration, yes=yes, baud=baud)
+        findings, simulated = calibrate_modes.recheck(rig, port, calibration, yes=yes, baud=baud)
         delivery.deliver(recheck_result(rig.name, findings, simulated=simulated))
         raise typer.Exit(0 if all(finding.holds for finding in findings) else 1)
     else:
-        done = calibrating.on_the_rig(
+        done = calibrate_modes.on_the_rig(
             rig, port, channel, calibration, yes=yes, method=method, baud=baud
         )
     if table:
         with outputs.writing(table, "CSV"):
-            calibrating.write_lookup_table(table, next(iter(done.corrections.values())))
+            calibrate_modes.write_lookup_table(table, next(iter(done.corrections.values())))
         say(f"Wrote {table}")
     title = rig.name if rig else sources[0].name
     delivery.deliver(

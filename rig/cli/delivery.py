@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from rig.cli.terminal import say, show
 from rig.errors import InputError
 from rig.files.writing import write_atomically, write_table
-from rig.storage.outputs import Outputs, is_record
+from rig.storage.output_files import OutputFiles, is_record
 from rig.storage.run_folder import writing
 from rig.views.content import Result
 
@@ -35,7 +35,7 @@ class Delivery:
     command: str = ""
     overwrite: bool = False
 
-    def check(self, sources: Iterable[Path] = ()) -> Outputs:
+    def check(self, sources: Iterable[Path] = ()) -> OutputFiles:
         """Refuse names that cannot be used, before any long work. `deliver` does so too.
 
         Args:
@@ -44,7 +44,7 @@ class Delivery:
         Returns:
             The guard, for any further file that the command writes.
         """
-        outputs = Outputs(self.command, self.overwrite, tuple(sources))
+        outputs = OutputFiles(self.command, self.overwrite, tuple(sources))
         for path, kind in ((self.csv, "CSV"), (self.report, "HTML"), (self.gif, "GIF")):
             outputs.check(path, kind)
         paths = [path.resolve() for path in self._paths]
@@ -78,7 +78,7 @@ class Delivery:
     def _paths(self) -> list[Path]:
         return [path for path in (self.csv, self.report, self.figures, self.gif) if path]
 
-    def _write_figures(self, result: Result, folder: Path, outputs: Outputs) -> None:
+    def _write_figures(self, result: Result, folder: Path, outputs: OutputFiles) -> None:
         """Their names are known only once they are drawn, and one refusal must stop them all."""
         from rig.report.html_report import write_figures
 

@@ -26,7 +26,7 @@ def demo(
     from tempfile import TemporaryDirectory
 
     from rig.bench.experiment import run_motion
-    from rig.cli.calibrating import on_the_rig
+    from rig.cli.calibrate_modes import on_the_rig
     from rig.cli.delivery import Delivery
     from rig.cli.progress import meter
     from rig.evaluation.outcome import compare_run

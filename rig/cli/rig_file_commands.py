@@ -56,12 +56,12 @@ def schema(
 
     from rig.files.writing import write_atomically
     from rig.rigfile.schema import RigFile
-    from rig.storage.outputs import Outputs
+    from rig.storage.output_files import OutputFiles
 
     text = json.dumps(RigFile.model_json_schema(), indent=2)
     if path is None:
         print(text)
         return
-    with Outputs("schema", overwrite).writing(path, "JSON"):
+    with OutputFiles("schema", overwrite).writing(path, "JSON"):
         write_atomically(path, f"{text}\n".encode())
     print(f"Wrote {path}. Start a rig file with: # yaml-language-server: $schema={path.name}")

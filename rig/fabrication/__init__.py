@@ -1,6 +1,5 @@
 """The kit of a whole bench, and the bare links: files to cut, to print and to build from."""
 
-from rig.fabrication.as_cut import Collision, kit_collisions, kit_index
 from rig.fabrication.export import (
     FILE_NAMES,
     KIT_FILE_NAMES,
@@ -10,6 +9,7 @@ from rig.fabrication.export import (
     make_files,
     record_export,
 )
+from rig.fabrication.kit_queries import Collision, kit_collisions, kit_index
 from rig.fabrication.pages.summary import KitIndex
 
 __all__ = [

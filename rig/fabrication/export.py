@@ -8,14 +8,14 @@ from typing import Literal, TypeAlias
 
 from fourbar_core import Linkage
 from rig.errors import InputError
-from rig.fabrication.as_cut import kit_record
 from rig.fabrication.cutting.nesting import nest
 from rig.fabrication.cutting.stl import STL_NAME, blank_stl, stl_names
 from rig.fabrication.cutting.svg import sheet_svg
 from rig.fabrication.kit.bench_kit import Kit
+from rig.fabrication.kit_from_rig import kit_for
+from rig.fabrication.kit_queries import kit_record
 from rig.fabrication.links.link_sheet import lay_out
 from rig.fabrication.links.plates import Sizes, plates_of
-from rig.fabrication.ordering import kit_for
 from rig.fabrication.pages.bill import bill_csv, bill_of_materials
 from rig.fabrication.pages.summary import KitIndex, cautions, facts, index_of, play_mm
 from rig.files.writing import write_atomically

@@ -8,13 +8,13 @@ from contextlib import contextmanager
 from itertools import count
 
 from rig.errors import InputError
+from rig.page.bench_screens import SIMULATED, BenchScreens, PortOptions
 from rig.page.design_screen import DesignScreen
 from rig.page.draft import Draft
 from rig.page.jobs import Jobs, explain
 from rig.page.lease import Lease
 from rig.page.panels import Panels
 from rig.page.run_list import RunList
-from rig.page.station import SIMULATED, PortOptions, Station
 from rig.page.tab_request import TabRequest
 from rig.report.svg_view import Viewport
 
@@ -42,7 +42,7 @@ class BenchPage:
         self.jobs = Jobs(self.panels)
         self.design = design = DesignScreen(self.panels, draft)
         self._runs = RunList(self.panels, draft.path.parent)
-        self.station = station = Station(self.panels, self.jobs, design, self._runs, options)
+        self.screens = screens = BenchScreens(self.panels, self.jobs, design, self._runs, options)
         self._edited = -math.inf
         self._serials = count(1)
         #: Done while the tab waits for the reply.
@@ -57,26 +57,26 @@ class BenchPage:
             "example": lambda r: design.open_example(r.name or ""),
             "follow": lambda r: design.follow_file(),
             "details": lambda r: design.show_details(),
-            "ports": lambda r: station.show_ports(),
+            "ports": lambda r: screens.show_ports(),
         }
         #: Done in the background, under a title.
         self._jobs: dict[str, tuple[str, _Action]] = {
             "kit": ("Making the kit", lambda r: design.make_kit()),
             "new-kit": ("Making the kit", lambda r: design.make_kit(overwrite=True)),
             "advice": ("Trying other settings", lambda r: design.show_advice()),
-            "connect": ("Connecting", lambda r: station.connect(r.name or "")),
-            "catch-up": ("Taking the new design", lambda r: station.follow_design()),
-            "disconnect": ("Disconnecting", lambda r: station.disconnect()),
-            "doctor": ("Checking the bench", lambda r: station.doctor()),
-            "jog": ("Jogging", lambda r: station.jog(by=_angle(r))),
-            "go": ("Jogging", lambda r: station.jog(to=_angle(r))),
-            "release": ("Switching the motor off", lambda r: station.release()),
-            "calibrate": ("Calibrating", lambda r: station.calibrate(r.name)),
-            "recheck": ("Checking the calibration", lambda r: station.check_calibration()),
-            "zero": ("Setting the zeros", lambda r: station.zero(r.name)),
-            "preflight": ("Checking the motion", lambda r: station.preflight()),
-            "run": ("Running", lambda r: station.run()),
-            "correct": ("Running", lambda r: station.run(corrected_by=r.names)),
+            "connect": ("Connecting", lambda r: screens.connect(r.name or "")),
+            "catch-up": ("Taking the new design", lambda r: screens.follow_design()),
+            "disconnect": ("Disconnecting", lambda r: screens.disconnect()),
+            "doctor": ("Checking the bench", lambda r: screens.doctor()),
+            "jog": ("Jogging", lambda r: screens.jog(by=_angle(r))),
+            "go": ("Jogging", lambda r: screens.jog(to=_angle(r))),
+            "release": ("Switching the motor off", lambda r: screens.release()),
+            "calibrate": ("Calibrating", lambda r: screens.calibrate(r.name)),
+            "recheck": ("Checking the calibration", lambda r: screens.check_calibration()),
+            "zero": ("Setting the zeros", lambda r: screens.zero(r.name)),
+            "preflight": ("Checking the motion", lambda r: screens.preflight()),
+            "run": ("Running", lambda r: screens.run()),
+            "correct": ("Running", lambda r: screens.run(corrected_by=r.names)),
             "compare": ("Comparing", lambda r: self._runs.show_verdict(r.names)),
         }
 
@@ -99,8 +99,8 @@ class BenchPage:
         ]
         for thread in threads:
             thread.start()
-        if self.station.port == SIMULATED:
-            self.jobs.start("Connecting", lambda: self.station.connect(SIMULATED))
+        if self.screens.port == SIMULATED:
+            self.jobs.start("Connecting", lambda: self.screens.connect(SIMULATED))
         try:
             yield
         finally:
@@ -109,7 +109,7 @@ class BenchPage:
             ended.set()
             for thread in threads:
                 thread.join(_LAST_WAIT_S)
-            self.station.disconnect()
+            self.screens.disconnect()
 
     def news(self, tab: str, since: int) -> dict[str, object]:
         """Return the panels that a tab has yet to see, and which of its buttons can be used."""
@@ -118,8 +118,8 @@ class BenchPage:
             "control": control,
             "takeable": self._can_be_taken,
             "idle": control and not busy,
-            "connected": self.station.connected,
-            "behind": self.station.is_behind,
+            "connected": self.screens.connected,
+            "behind": self.screens.is_behind,
             "unsaved": self.design.draft.is_new or self.design.draft.is_changed,
         }
         return {"serial": next(self._serials), "state": state, "panels": self.panels.since(since)}
@@ -193,7 +193,7 @@ class BenchPage:
         # Reading the rig would hold up a redraw, and its screens are not in view anyway.
         editing = not self.jobs.title and time.monotonic() < self._edited + _EDITING_S
         if self.lease.attended and not editing:
-            self.station.refresh()
+            self.screens.refresh()
 
 
 def _angle(request: TabRequest) -> float:

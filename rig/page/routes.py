@@ -14,10 +14,10 @@ from starlette.routing import Route
 from starlette.types import ASGIApp
 
 from rig.examples import list_examples
-from rig.page.admission import Admission
 from rig.page.bench_page import BenchPage
 from rig.page.jobs import EXPECTED, explain
 from rig.page.panels import PAGE_TEMPLATES
+from rig.page.request_checks import RequestChecks
 from rig.page.tab_request import TabRequest
 
 # The controlling tab asks again as soon as it is answered, so this sets its pace.
@@ -41,7 +41,7 @@ _Handler = Callable[[TabRequest, Request], Awaitable[bool]]
 
 
 def make_app(page: BenchPage, *, token: str, port: int) -> ASGIApp:
-    """Return the page as an ASGI application that only `Admission` lets requests into."""
+    """Return the page as an ASGI application that only `RequestChecks` lets requests into."""
     index = PAGE_TEMPLATES.get_template("page.html").render(
         token=token, files=_STATIC, examples=list_examples()
     )
@@ -104,7 +104,7 @@ def make_app(page: BenchPage, *, token: str, port: int) -> ASGIApp:
         post("leave", leave),
         post("do/{action}", do),
     ]
-    return Admission(Starlette(routes=routes), token=token, port=port)
+    return RequestChecks(Starlette(routes=routes), token=token, port=port)
 
 
 def _static(request: Request) -> Response:

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 import uvicorn
 
-from rig.page.admission import LOOPBACK
 from rig.page.bench_page import BenchPage
+from rig.page.request_checks import LOOPBACK
 from rig.page.routes import make_app
 
 # 192 random bits cannot be guessed.

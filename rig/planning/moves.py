@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from fourbar_core.motions import Motion, Move
+from rig.planning.motion_samples import sample_motion, span_of
 from rig.planning.motor import Demand, top_speed
-from rig.planning.outline import outline, span_of
 from rig.planning.preflight import Check, check_drive, check_poses, check_switch
 from rig.rigfile.loaded import Rig
 
@@ -85,4 +85,6 @@ def _allow_retreat(rig: Rig, move: Move, checks: list[Check]) -> list[Check]:
 
 
 def _check_effort(rig: Rig, motion: Motion) -> list[Check]:
-    return list(check_drive(rig, Demand.along(rig, outline(motion)), lambda _: APPROACH_SLOWER))
+    return list(
+        check_drive(rig, Demand.along(rig, sample_motion(motion)), lambda _: APPROACH_SLOWER)
+    )

@@ -13,9 +13,9 @@ from fourbar_core.motions import Move
 from fourbar_core.numerics import Array
 from rig.displayable import Displayable
 from rig.errors import InputError
+from rig.planning.motion_samples import one_cycle, sample_motion
 from rig.planning.motor import Demand
 from rig.planning.moves import APPROACH_SLOWER, plan_move
-from rig.planning.outline import one_cycle, outline
 from rig.planning.preflight import Check, check_drive, check_poses, check_switch, round_up
 from rig.planning.sensor_checks import check_count_rate, check_sensors
 from rig.rigfile.conversion import RPM
@@ -137,7 +137,7 @@ def plan_motion(
     motion = rig.motion
     checks = [*check_poses(rig, *motion.span), *check_switch(rig, *motion.span)]
     cycle = Demand.along(rig, one_cycle(motion))
-    checks += check_drive(rig, Demand.along(rig, outline(motion)), partial(_slowed, motion))
+    checks += check_drive(rig, Demand.along(rig, sample_motion(motion)), partial(_slowed, motion))
     shortest = _FEWEST_SEGMENTS * SEGMENT_S
     if not isinstance(motion, ConstantSpeed | StopAndSettle) and motion.period < shortest:
         finding = f"the device moves in straight pieces of {SEGMENT_S:g} s, too coarse for this."

@@ -16,7 +16,7 @@ from rig.report.charts import draw, encode, styled
 from rig.report.drawing import Still
 from rig.report.outlines import try_drawing
 from rig.report.svg_view import SvgView
-from rig.storage.outputs import Outputs
+from rig.storage.output_files import OutputFiles
 from rig.storage.run_folder import Run, writing
 from rig.version import __version__
 from rig.views.comparison_view import comparison_result, runs_result
@@ -63,7 +63,7 @@ def write_report(outcome: Reportable | Sequence[Reportable], path: str | Path) -
     if not outcomes:
         raise InputError("There is nothing to report. Give at least one outcome.")
     # A program names the file itself, and released programs write the same one again and again.
-    outputs = Outputs("compare", True, [file for each in outcomes for file in each.rig.files])
+    outputs = OutputFiles("compare", True, [file for each in outcomes for file in each.rig.files])
     with outputs.writing(path):
         write_page(comparison_result(outcomes[0]) if single else runs_result(outcomes), path)
 

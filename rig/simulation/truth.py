@@ -12,7 +12,7 @@ from fourbar_core import ANGLE, Body, Friction, Linkage, Loading
 from fourbar_core.numerics import TURN, Array, floats
 from rig.rigfile.conversion import MM, blame
 from rig.rigfile.loaded import Rig
-from rig.simulation.builds import BUILDS, Workmanship
+from rig.simulation.workmanship import BUILDS, Workmanship
 from rig.storage.calibration_file import Channel
 
 # A magnet off centre gives the first harmonic and one that is tilted the second.

@@ -51,7 +51,7 @@ class DeviceRecord(Section):
     output_skew_s: float
 
 
-class LinkRecord(Section):
+class SerialLinkRecord(Section):
     """The link's counters. `clock_ratio` is device seconds per host second."""
 
     samples_received: int
@@ -73,7 +73,7 @@ class RunRecord(Section):
     simulated: bool
     ending: Ending = Ending()
     device: DeviceRecord
-    link: LinkRecord | None = None
+    link: SerialLinkRecord | None = None
     #: What `samples.csv` held when the run ended.
     samples: Tally | None = None
     #: The preflight's failures that --ignore-margins overrode.

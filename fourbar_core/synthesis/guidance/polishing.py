@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fourbar_core.numerics.arrays import Array, floats
-from fourbar_core.synthesis.bounding import NEGLIGIBLE, Standing, lower_bound
+from fourbar_core.synthesis.final_refinement import NEGLIGIBLE, Standing, lower_bound
 from fourbar_core.synthesis.guidance.layouts import BODY, CORE, SHARES, SPAN, Guidance
 from fourbar_core.synthesis.guidance.margins import margins_and_slopes
 

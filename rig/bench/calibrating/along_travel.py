@@ -19,9 +19,9 @@ from rig.bench.gate import Gate
 from rig.bench.prompts import Prompt
 from rig.bench.readings import good_counts
 from rig.errors import InputError
-from rig.evaluation.scales import Scale, setpoints
+from rig.evaluation.readouts import Readout, setpoints
+from rig.planning.motion_samples import sample_motion
 from rig.planning.motor import Demand
-from rig.planning.outline import outline
 from rig.rigfile.loaded import Rig
 
 #: The RMS smooth error assumed for a protractor centred by eye, and for calipers or a steel rule.
@@ -40,7 +40,7 @@ _HOW_TO_MEASURE = {
 
 def calibrate_against_steps(gate: Gate, span: InputEnds, report: OnFraction) -> EncoderFit:
     """Calibrate the crank's potentiometer over one pass. The crank must have been located."""
-    rig, crank = gate.connection.rig, gate.connection.scales[0]
+    rig, crank = gate.connection.rig, gate.connection.readouts[0]
     samples = run_pass(gate, span, report)
     fit = calibrate_arc(
         crank.counts(samples),
@@ -59,11 +59,11 @@ def calibrate_against_gauge(gate: Gate, span: InputEnds, report: OnFraction) -> 
     """Stop at even steps of the output, and fit the sensor to what the user measures there.
 
     Raises:
-        InputError: The first question got no answer, or the answers are on another scale.
+        InputError: The first question got no answer, or the answers are on another readout.
         CalibrationError: Too few were answered, or they do not follow the readings.
     """
     connection = gate.connection
-    output, stops = connection.scales[1], _even_outputs(connection.rig, span)
+    output, stops = connection.readouts[1], _even_outputs(connection.rig, span)
     counts, measured, flicker = list[float](), list[float](), list[float]()
     for number, stop in enumerate(stops.tolist(), start=1):
         go_to(gate, stop)
@@ -112,19 +112,19 @@ def _even_outputs(rig: Rig, span: InputEnds) -> Array:
 def _load_angle(rig: Rig, span: InputEnds) -> float:
     """The RMS by which the planned torque makes the crank trail or lead its steps."""
     motor = rig.settings.motor
-    demand = Demand.along(rig, outline(pass_motion(rig, span[0], span)))
+    demand = Demand.along(rig, sample_motion(pass_motion(rig, span[0], span)))
     # The torque goes as the sine of the lag, with a period of four full steps.
     electrical = np.arcsin(np.clip(demand.needed / demand.available, -1.0, 1.0))
     return float(electrical.std()) * 4 / (motor.full_steps_per_turn * motor.gear_ratio)
 
 
-def _check_scale(scale: Scale, fit: EncoderFit, suspect: str) -> None:
+def _check_scale(readout: Readout, fit: EncoderFit, suspect: str) -> None:
     """The gate trusts a calibration, so one on a wrong scale must never be kept."""
-    found = fit.calibration.resolution * scale.encoder.counts
-    if abs(found / scale.encoder.span - 1) > _WIDEST_SCALE_MISS:
-        show, unit = scale.quantity.show, scale.quantity.unit
+    found = fit.calibration.resolution * readout.encoder.counts
+    if abs(found / readout.encoder.span - 1) > _WIDEST_SCALE_MISS:
+        show, unit = readout.quantity.show, readout.quantity.unit
         raise InputError(
-            f"By these readings the {scale.channel} sensor's whole travel is {show(found):.1f} "
-            f"{unit}, but the rig file says {show(scale.encoder.span):g}. Check that, and "
+            f"By these readings the {readout.channel} sensor's whole travel is {show(found):.1f} "
+            f"{unit}, but the rig file says {show(readout.encoder.span):g}. Check that, and "
             f"{suspect}."
         )

@@ -81,7 +81,7 @@ def run_pass(gate: Gate, span: InputEnds, report: OnFraction) -> Samples:
     connection = gate.connection
     go_to(gate, rest_input(connection.rig, span))
     samples = collect(gate, pass_motion(connection.rig, gate.position, span), report)
-    crank, output = connection.scales
+    crank, output = connection.readouts
     return samples[output.valid(samples) & (crank.valid(samples) | (not crank.encoder.counts))]
 
 

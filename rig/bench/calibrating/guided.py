@@ -142,15 +142,15 @@ class _Procedure:
         self._apart = self._located = False
 
     def sweep(self, channel: Channel) -> None:
-        scale = self._connection.scales[CHANNELS.index(channel)]
+        readout = self._connection.readouts[CHANNELS.index(channel)]
         with _naming(channel):
             report = partial(self._on_progress, f"Sweeping the {channel} encoder")
-            fit = sweep_encoder(self._gate, scale, report)
+            fit = sweep_encoder(self._gate, readout, report)
         self._keep(channel, fit, "sweep")
         # The crank may have come off its shaft, and the output encoder has been moved.
         self._connection.calibration = self._connection.calibration.changed(channel, zero=None)
         self._apart = True
-        if channel == "input" and (fit.calibration.direction < 0) != scale.encoder.reversed:
+        if channel == "input" and (fit.calibration.direction < 0) != readout.encoder.reversed:
             self.done.notes.append(
                 "The input encoder counts against the motor. Run 'fourbar doctor'."
             )
@@ -188,7 +188,7 @@ class _Procedure:
 
     def _baseline_span(self) -> InputEnds | None:
         """A baseline is a convenience, so a rig that cannot have one is calibrated without."""
-        if not all(scale.encoder.absolute for scale in self._connection.scales):
+        if not all(readout.encoder.absolute for readout in self._connection.readouts):
             return None
         try:
             span = working_span(self._connection.rig)
@@ -202,7 +202,7 @@ class _Procedure:
         if self._located:
             return
         connection = self._connection
-        if self._apart or not all(scale.record.zero for scale in connection.scales):
+        if self._apart or not all(readout.record.zero for readout in connection.readouts):
             set_zeros(self._gate, assemble=True)
         self._gate.locate()
         self._located = True

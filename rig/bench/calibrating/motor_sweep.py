@@ -14,7 +14,7 @@ from fourbar_core.numerics import TURN
 from rig.bench.calibrating.collecting import OnFraction, collect
 from rig.bench.gate import Gate
 from rig.bench.prompts import Prompt
-from rig.evaluation.scales import Scale, setpoints
+from rig.evaluation.readouts import Readout, setpoints
 from rig.planning.motor import top_speed
 from rig.rigfile.conversion import RPM
 from rig.rigfile.loaded import Rig
@@ -54,7 +54,7 @@ _PREPARE = {
 }
 
 
-def sweep_encoder(gate: Gate, scale: Scale, report: OnFraction) -> EncoderFit:
+def sweep_encoder(gate: Gate, readout: Readout, report: OnFraction) -> EncoderFit:
     """Turn the crank's shaft once each way at settled full steps, then briskly for the delay.
 
     The user is asked to free the shaft, and the gate proves that it is free before it turns.
@@ -68,25 +68,25 @@ def sweep_encoder(gate: Gate, scale: Scale, report: OnFraction) -> EncoderFit:
     top = min(_TOP_CRANK_SPEED, _TOP_MOTOR_SPEED / motor.gear_ratio, _SPEED_SHARE * top_speed(rig))
     stepping = _stepping(rig, top)
     gate.release()
-    gate.connection.ask(_PREPARE[scale.channel])
-    with gate.free_shaft(scale.channel):
+    gate.connection.ask(_PREPARE[readout.channel])
+    with gate.free_shaft(readout.channel):
         samples = collect(gate, Chain((*stepping.motions, *_cruising(top))), report)
 
-    samples = samples[scale.valid(samples)]
+    samples = samples[readout.valid(samples)]
     stops = len(stepping.motions) // 2
     stop, share = np.divmod(samples.time_s * stops / stepping.duration, 1.0)
     settled = (stop < stops) & (share > 1 - _READ_S * stops / stepping.duration)
-    moved = (REMOUNT_ERROR, COUPLING_ERROR) if scale.channel == "output" else ()
+    moved = (REMOUNT_ERROR, COUPLING_ERROR) if readout.channel == "output" else ()
     fit = calibrate_encoder(
-        scale.counts(samples)[settled],
+        readout.counts(samples)[settled],
         setpoints(rig, samples.steps[settled]),
-        counts_per_turn=scale.encoder.counts,
+        counts_per_turn=readout.encoder.counts,
         stroke=np.where(stop[settled] < stops / 2, 1, -1),
         steps_per_turn=round(motor.full_steps_per_turn * motor.gear_ratio),
         reference_uncertainty=math.hypot(math.radians(motor.error_rms_deg), *moved),
     )
     moving = samples[stop >= stops]
-    angles = fit.calibration.angles(scale.counts(moving))
+    angles = fit.calibration.angles(readout.counts(moving))
     delay = estimate_delay(moving.time_s, setpoints(rig, moving.steps), angles)
     timed = replace(fit.calibration, delay=delay.delay, delay_uncertainty=delay.uncertainty)
     return replace(fit, calibration=timed)

@@ -17,7 +17,7 @@ from rig.bench.calibrating.coupled_pass import InputEnds, run_pass
 from rig.bench.gate import Gate
 from rig.bench.readings import good_counts
 from rig.errors import InputError
-from rig.evaluation.scales import Scale, setpoints
+from rig.evaluation.readouts import Readout, setpoints
 from rig.storage.calibration_file import Baseline, BaselinePoint, Channel
 
 # Enough for a smooth bend to stand out from the scatter between them.
@@ -78,7 +78,9 @@ def record_baseline(gate: Gate, span: InputEnds, report: OnFraction) -> Baseline
     def stations(own: NDArray[np.bool_]) -> Iterator[BaselinePoint]:
         for index in range(_STATIONS_PER_STROKE):
             if np.count_nonzero(chosen := own & (stretch == index)) >= _NEIGHBOURS:
-                first, second = (_steady_mean(each, samples[chosen]) for each in connection.scales)
+                first, second = (
+                    _steady_mean(each, samples[chosen]) for each in connection.readouts
+                )
                 yield BaselinePoint(round(math.degrees(inputs[chosen].mean()), 3), first, second)
 
     zero = connection.calibration.output.zero
@@ -107,51 +109,55 @@ def check_encoders(gate: Gate, on_progress: OnProgress) -> list[Rechecked]:
     low, high = sorted(map(math.radians, then.input_deg))
     gate.locate(measuring=True)
     now = record_baseline(gate, (low, high), partial(on_progress, "Repeating the baseline"))
-    crank, output = connection.scales
+    crank, output = connection.readouts
     same_zero = now.output_zero_counts == then.output_zero_counts
     findings = []
-    for scale in (crank, output):
-        if not scale.calibrated:
+    for readout in (crank, output):
+        if not readout.calibrated:
             continue
-        drift, stated = measure_drift(*_changes(crank, scale, then, now)), scale.instrument()
+        drift, stated = measure_drift(*_changes(crank, readout, then, now)), readout.instrument()
         findings.append(
             Rechecked(
-                channel=scale.channel,
-                quantity=scale.quantity,
+                channel=readout.channel,
+                quantity=readout.quantity,
                 bend=drift.bend,
                 bend_limit=math.hypot(_COVERAGE * stated.systematic, drift.chance),
                 # The steps are counted from the input's reading, so they say nothing of its zero.
-                shift=drift.shift if scale is output and same_zero else None,
+                shift=drift.shift if readout is output and same_zero else None,
                 shift_limit=math.hypot(_COVERAGE * stated.zero, drift.chance),
             )
         )
     return findings
 
 
-def _steady_mean(scale: Scale, samples: Samples) -> float:
+def _steady_mean(readout: Readout, samples: Samples) -> float:
     """The mean without torn reads. The link moves meanwhile, so they are judged by neighbours."""
-    windows = np.lib.stride_tricks.sliding_window_view(good_counts(scale, samples), _NEIGHBOURS)
+    windows = np.lib.stride_tricks.sliding_window_view(good_counts(readout, samples), _NEIGHBOURS)
     return round(float(np.median(windows, axis=1).mean()), 2)
 
 
-def _changes(crank: Scale, scale: Scale, then: Baseline, now: Baseline) -> tuple[Array, Array]:
+def _changes(
+    crank: Readout, readout: Readout, then: Baseline, now: Baseline
+) -> tuple[Array, Array]:
     """The inputs of the new stations, and how much more the encoder reads there than it did."""
-    places, changes, quantity = list[float](), list[float](), scale.quantity
+    places, changes, quantity = list[float](), list[float](), readout.quantity
     for earlier, later in ((then.rising, now.rising), (then.falling, now.falling)):
         if earlier and later:
-            old_inputs, old = _curve(crank, scale, earlier)
-            inputs, new = _curve(crank, scale, later)
+            old_inputs, old = _curve(crank, readout, earlier)
+            inputs, new = _curve(crank, readout, later)
             shared = (inputs >= old_inputs[0]) & (inputs <= old_inputs[-1])
             places += inputs[shared].tolist()
             changes += (new - np.interp(inputs, old_inputs, quantity.unwrap(old)))[shared].tolist()
     return floats(places), quantity.unwrap(quantity.wrap(changes))
 
 
-def _curve(crank: Scale, scale: Scale, stations: Sequence[BaselinePoint]) -> tuple[Array, Array]:
+def _curve(
+    crank: Readout, readout: Readout, stations: Sequence[BaselinePoint]
+) -> tuple[Array, Array]:
     """The measured inputs, and the encoder's value less what the steps or the design give."""
     setpoints_deg, input_counts, output_counts = floats(stations).T
     steps = np.radians(setpoints_deg)
     inputs = nearest_turn(crank.angles(input_counts), steps)
-    if scale is crank:
+    if readout is crank:
         return inputs, floats(inputs - steps)
-    return inputs, floats(scale.angles(output_counts) - scale.rig.predicted(inputs))
+    return inputs, floats(readout.angles(output_counts) - readout.rig.predicted(inputs))

@@ -16,7 +16,7 @@ from rig.bench.position import zeros_at
 from rig.bench.prompts import Prompt
 from rig.bench.readings import good_counts, reads
 from rig.errors import InputError
-from rig.evaluation.scales import Scale, setpoints
+from rig.evaluation.readouts import Readout, setpoints
 from rig.rigfile.loaded import Rig
 from rig.storage.calibration_file import ChannelRecord
 
@@ -57,7 +57,7 @@ def calibrate_in_place(gate: Gate, span: InputEnds, on_progress: OnProgress) -> 
         if recorded:
             _have_shaft_turned(gate, first_counts, targets[number - 1], first=number == 2)
         samples = run_pass(gate, span, partial(on_progress, f"Pass {number} of {len(targets)}"))
-        crank, output = connection.scales
+        crank, output = connection.readouts
         inputs = crank.measure(samples, setpoints(connection.rig, samples.steps))
         recorded.append(floats([np.full(inputs.size, number), inputs, output.counts(samples)]))
         if number == 1:
@@ -75,7 +75,7 @@ def calibrate_in_place(gate: Gate, span: InputEnds, on_progress: OnProgress) -> 
             return for_encoder(fit, output)
 
 
-def for_encoder(fit: PassFit, output: Scale) -> PassFit:
+def for_encoder(fit: PassFit, output: Readout) -> PassFit:
     """Add what passes cannot show and the rig file says: the direction, and the chip's delay."""
     typical = replace(output, record=ChannelRecord()).instrument()
     calibration = replace(
@@ -90,7 +90,7 @@ def for_encoder(fit: PassFit, output: Scale) -> PassFit:
 def _have_shaft_turned(gate: Gate, first_counts: float, target: float, *, first: bool) -> None:
     """Ask until the shaft stands near the target, and then tell the gate where the output is."""
     connection = gate.connection
-    output = connection.scales[1]
+    output = connection.readouts[1]
 
     def left(counts: float) -> float:
         return float(wrap(target - output.moved(first_counts, counts)))

@@ -12,7 +12,7 @@ from rig.bench.connection import Connection
 from rig.bench.device_limits import device_setup
 from rig.bench.gate.witness import Watch, WitnessError
 from rig.errors import StoppedError
-from rig.evaluation.scales import to_steps
+from rig.evaluation.readouts import to_steps
 
 # Two seconds of setpoints are worked out at a time, which takes about a millisecond.
 _TARGETS_AT_ONCE = 200

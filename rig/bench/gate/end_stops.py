@@ -6,7 +6,7 @@ import numpy as np
 
 from fourbar_core.numerics import Array
 from rig.bench.connection import Connection
-from rig.evaluation.scales import Scale
+from rig.evaluation.readouts import Readout
 from rig.planning.preflight import Check
 from rig.planning.sensor_checks import END_MARGIN
 
@@ -16,36 +16,36 @@ _SAMPLES = 721
 
 def check_end_stops(connection: Connection, low: float, high: float) -> list[Check]:
     """Check each sensor that has a zero, for a motion between two inputs in radians."""
-    zeroed = [scale for scale in connection.scales if connection.has_zero(scale)]
-    return [check for scale in zeroed for check in _check(scale, low, high)]
+    zeroed = [readout for readout in connection.readouts if connection.has_zero(readout)]
+    return [check for readout in zeroed for check in _check(readout, low, high)]
 
 
-def _check(scale: Scale, low: float, high: float) -> Iterator[Check]:
-    encoder, correction = scale.encoder, scale.record.correction
-    arc = correction.calibration().count_range if correction and scale.calibrated else None
+def _check(readout: Readout, low: float, high: float) -> Iterator[Check]:
+    encoder, correction = readout.encoder, readout.record.correction
+    arc = correction.calibration().count_range if correction and readout.calibrated else None
     if encoder.kind != "potentiometer" and arc is None:
         return
     inputs = np.linspace(low, high, _SAMPLES)
-    values = inputs if scale.channel == "input" else scale.rig.predicted(inputs)
+    values = inputs if readout.channel == "input" else readout.rig.predicted(inputs)
     if encoder.kind == "potentiometer":
         usable = END_MARGIN * encoder.counts, (1 - END_MARGIN) * encoder.counts
-        if beyond := _beyond(scale, values, usable):
+        if beyond := _beyond(readout, values, usable):
             fix = "Shorten the motion, or mount it so that the motion uses the middle, and zero it."
-            yield Check(f"{scale.channel} end stop", "fail", f"the potentiometer {beyond}", fix)
+            yield Check(f"{readout.channel} end stop", "fail", f"the potentiometer {beyond}", fix)
             return
-    if arc and (beyond := _beyond(scale, values, arc)):
+    if arc and (beyond := _beyond(readout, values, arc)):
         fix = "Readings outside that are left out. Calibrate it over the whole motion."
-        yield Check(f"{scale.channel} calibration", "warn", f"the correction {beyond}", fix)
+        yield Check(f"{readout.channel} calibration", "warn", f"the correction {beyond}", fix)
 
 
-def _beyond(scale: Scale, values: Array, counts: tuple[float, float]) -> str:
-    quantity, ends = scale.quantity, np.sort(scale.angles(counts))
+def _beyond(readout: Readout, values: Array, counts: tuple[float, float]) -> str:
+    quantity, ends = readout.quantity, np.sort(readout.angles(counts))
     least, greatest = float(values.min()), float(values.max())
     ends += quantity.nearest(ends.mean(), (least + greatest) / 2) - ends.mean()
     if ends[0] <= least and greatest <= ends[1]:
         return ""
     first, last, low, high = quantity.to_unit([*ends, least, greatest])
     return (
-        f"reaches from {first:.1f} to {last:.1f} {quantity.unit}, and the {scale.channel} runs "
+        f"reaches from {first:.1f} to {last:.1f} {quantity.unit}, and the {readout.channel} runs "
         f"from {low:.1f} to {high:.1f}."
     )

@@ -23,7 +23,7 @@ from rig.bench.position import middle_of_travel
 from rig.bench.prompts import Prompt
 from rig.bench.readings import as_output, good_counts, reads
 from rig.errors import UnsafeMotionError
-from rig.evaluation.scales import Scale, setpoints
+from rig.evaluation.readouts import Readout, setpoints
 from rig.planning.preflight import free_travel
 from rig.planning.sensor_checks import END_MARGIN
 
@@ -64,8 +64,8 @@ class ShaftWatch:
         swept: The encoder on the crank's shaft.
     """
 
-    def __init__(self, connection: Connection, swept: Scale) -> None:
-        self.swept, self.output = swept, connection.scales[1]
+    def __init__(self, connection: Connection, swept: Readout) -> None:
+        self.swept, self.output = swept, connection.readouts[1]
         connection.counts_at_rest(only=swept)
         self._rest = connection.newest
         self._began: dict[str, float] = {}
@@ -91,12 +91,12 @@ class ShaftWatch:
         if min(abs(wrap(seen - commanded)), abs(wrap(seen + commanded))) > allowed:
             raise UnsafeMotionError(_ASTRAY.format(swept.channel))
 
-    def moved(self, scale: Scale, samples: Samples) -> float:
+    def moved(self, readout: Readout, samples: Samples) -> float:
         """Return how far an encoder's shaft has moved since the watch began, the short way."""
-        if scale.channel not in self._began:
-            self._began[scale.channel] = median(good_counts(scale, self._rest).tolist())
-        now = median(good_counts(scale, samples).tolist())
-        return float(scale.moved(self._began[scale.channel], now))
+        if readout.channel not in self._began:
+            self._began[readout.channel] = median(good_counts(readout, self._rest).tolist())
+        now = median(good_counts(readout, samples).tolist())
+        return float(readout.moved(self._began[readout.channel], now))
 
     def travel(self) -> tuple[float, float]:
         """Return how far the swept encoder itself can turn each way: all but a potentiometer."""
@@ -174,7 +174,7 @@ def prove_by_motor(
     return True
 
 
-def prove_by_hand(connection: Connection, swept: Scale) -> None:
+def prove_by_hand(connection: Connection, swept: Readout) -> None:
     """Have the user turn the shaft once round with the motor off, and see that it went round.
 
     Raises:
@@ -216,7 +216,7 @@ def _all_suspects(connection: Connection) -> list[_Suspects]:
 def _known_travel(connection: Connection, watch: ShaftWatch) -> tuple[float, float]:
     """An old zero may be stale, so it clears no suspect. But a lock that it shows is kept clear."""
     floor, ceiling = watch.travel()
-    rig, crank = connection.rig, connection.scales[0]
+    rig, crank = connection.rig, connection.readouts[0]
     if connection.has_zero(crank) and reads(crank, connection.newest):
         counts = np.median(good_counts(crank, connection.newest))
         here = nearest_turn(crank.angles([counts]), middle_of_travel(rig))

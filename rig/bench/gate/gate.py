@@ -30,7 +30,7 @@ from rig.bench.position import MISPLACED, crank_turned, find_input, largest_pull
 from rig.bench.prompts import Prompt
 from rig.bench.readings import Reading, good_counts, reads
 from rig.errors import StoppedError, UnsafeMotionError
-from rig.evaluation.scales import setpoints, to_steps
+from rig.evaluation.readouts import setpoints, to_steps
 from rig.planning.moves import gentle_move, plan_move
 from rig.planning.preflight import Check, require_safe
 from rig.storage.calibration_file import CHANNELS, Channel
@@ -160,7 +160,7 @@ class Gate:
                 "The pose is unknown, so the move cannot be checked. Jog by at most "
                 f"{degrees(BLIND_TRAVEL):g} deg at a time, or give --start-at DEG."
             )
-        crank, before = connection.scales[0], connection.read(_GLANCE_S)
+        crank, before = connection.readouts[0], connection.read(_GLANCE_S)
         self._energise(warn=warn)
         # The pull of energising counts as travel, if the encoder's direction can be trusted.
         if following and reads(crank, before) and reads(crank, after := connection.read(_GLANCE_S)):
@@ -187,7 +187,7 @@ class Gate:
                 motor then goes on holding it.
         """
         connection = self.connection
-        swept = connection.scales[CHANNELS.index(channel)]
+        swept = connection.readouts[CHANNELS.index(channel)]
         connection.counts_at_rest(only=swept)
         try:
             watch = self._watch_shaft(channel)
@@ -299,7 +299,7 @@ class Gate:
 
     def _watch_shaft(self, channel: Channel, *, warn: bool = False) -> ShaftWatch:
         self._energise(warn=warn)
-        watch = ShaftWatch(self.connection, self.connection.scales[CHANNELS.index(channel)])
+        watch = ShaftWatch(self.connection, self.connection.readouts[CHANNELS.index(channel)])
         # The device would take an uncalibrated encoder's direction on trust. The watch does not.
         self._permit = Permit(watch.travel(), following=False, shaft=watch)
         return watch

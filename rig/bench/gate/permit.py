@@ -10,9 +10,9 @@ from rig.bench.device_limits import device_setup
 from rig.bench.gate.end_stops import check_end_stops
 from rig.bench.gate.free_shaft import ShaftWatch
 from rig.bench.gate.witness import BlindLimit, OutputWitness, StallWitness, Watch, blind_travel
-from rig.evaluation.scales import setpoints
+from rig.evaluation.readouts import setpoints
+from rig.planning.motion_samples import sample_motion, span_of
 from rig.planning.moves import APPROACH_SLOWER, check_any_motion
-from rig.planning.outline import outline, span_of
 from rig.planning.preflight import Check, check_speed
 
 
@@ -41,7 +41,7 @@ class Permit:
         rig, (low, high) = connection.rig, span_of(motion)
         if self.room is None:
             return check_any_motion(rig, motion) + check_end_stops(connection, low, high)
-        checks = list(check_speed(rig, outline(motion), lambda _: APPROACH_SLOWER))
+        checks = list(check_speed(rig, sample_motion(motion), lambda _: APPROACH_SLOWER))
         (bottom, top), step = self.room, float(setpoints(rig, 1))
         if low < bottom - step or high > top + step:
             ends = f"{degrees(bottom):.1f} to {degrees(top):.1f} deg"
@@ -54,7 +54,7 @@ class Permit:
 
         The device watches the input encoder, and the host the output encoder.
         """
-        rig, (crank, output), path = connection.rig, connection.scales, outline(motion)
+        rig, (crank, output), path = connection.rig, connection.readouts, sample_motion(motion)
         speed = float(abs(path.speed).max())
         blind = blind_travel(rig, speed)
         # While the output encoder is swept, the input encoder may have been taken off.

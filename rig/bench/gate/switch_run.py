@@ -41,7 +41,7 @@ def homing_run(rig: Rig) -> tuple[float, float, float]:
 
 def homing_guards(connection: Connection, speed: float) -> tuple[DeviceSetup, list[Watch]]:
     """Return what stops the crank at a lock if the switch is broken: the device, or the output."""
-    rig, (crank, output) = connection.rig, connection.scales
+    rig, (crank, output) = connection.rig, connection.readouts
     blind = blind_travel(rig)
     watches: list[Watch] = [BlindLimit(output, blind), StallWitness(output)]
     setup = device_setup(rig, speed=speed, following=True, blind=blind)

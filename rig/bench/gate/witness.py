@@ -13,7 +13,7 @@ from firmware_bridge import DeviceError, Samples
 from fourbar_core.numerics import TURN
 from rig.bench.device_limits import SWING_OVER_RMS
 from rig.bench.readings import as_output, complaint
-from rig.evaluation.scales import Scale, setpoints
+from rig.evaluation.readouts import Readout, setpoints
 from rig.rigfile.loaded import Rig
 
 #: Sees a batch of samples, and stops the motor by raising.
@@ -77,7 +77,7 @@ def blind_travel(rig: Rig, speed: float = 0.0) -> float:
 class BlindLimit:
     """Where only the output encoder watches, stops the crank once it has turned too far unseen."""
 
-    def __init__(self, output: Scale, travel: float) -> None:
+    def __init__(self, output: Readout, travel: float) -> None:
         self._output, self._travel = output, travel
         self._unseen = 0.0
 
@@ -101,7 +101,7 @@ class StallWitness:
     It stands in for the device's following check where there is no input encoder.
     """
 
-    def __init__(self, output: Scale) -> None:
+    def __init__(self, output: Readout) -> None:
         self._output, rig = output, output.rig
         self._still = max(as_output(rig, _STANDING), 3 * output.encoder.count_size)
         self._band = 2 * self._still + as_output(rig, _PLAY)
@@ -138,7 +138,7 @@ class OutputWitness:
             the crank turns but not where it is, and only the output can show a wrong word.
     """
 
-    def __init__(self, crank: Scale, output: Scale, *, stated: bool = False) -> None:
+    def __init__(self, crank: Readout, output: Readout, *, stated: bool = False) -> None:
         self._crank, self._output, self._stated, rig = crank, output, stated, output.rig
         following = radians(rig.settings.safety.following_error_deg)
         self._lags = np.linspace(-following, following, 5)

@@ -15,7 +15,7 @@ from calibration.model import POTENTIOMETER
 from fourbar_core.numerics import TURN, Array, nearest_turn
 from rig.errors import InputError
 from rig.evaluation.outcome.judged import Outcome, stated_zeroing
-from rig.evaluation.scales import Scale, scales
+from rig.evaluation.readouts import Readout, readouts
 from rig.importing import Log, read_log
 from rig.rigfile.conversion import MM
 from rig.rigfile.loaded import Rig, load_rig
@@ -61,9 +61,9 @@ def compare_log(
     notes = list(log.notes)
     steps = log.input_resolution * _input_was_rounded(rig, log), log.output_resolution
     (inputs, first), (outputs, second) = (
-        _logged(scale, values, step, notes)
-        for scale, values, step in zip(
-            scales(rig, known), (log.input, log.output), steps, strict=True
+        _logged(readout, values, step, notes)
+        for readout, values, step in zip(
+            readouts(rig, known), (log.input, log.output), steps, strict=True
         )
     )
     return Outcome(
@@ -90,29 +90,31 @@ def is_simulated_log(path: Path) -> bool:
         return False
 
 
-def _logged(scale: Scale, values: Array, step: float, notes: list[str]) -> tuple[Array, Instrument]:
+def _logged(
+    readout: Readout, values: Array, step: float, notes: list[str]
+) -> tuple[Array, Instrument]:
     """One column of a log, corrected if it can be, and its accuracy."""
-    linkage, tolerances = scale.rig.linkage, scale.rig.settings.tolerances
-    linear = scale.channel == "output" and not linkage.output_quantity.period
+    linkage, tolerances = readout.rig.linkage, readout.rig.settings.tolerances
+    linear = readout.channel == "output" and not linkage.output_quantity.period
     key, unit, size = ("position_mm", "mm", MM) if linear else ("angle_deg", "deg", radians(1))
     accuracy = getattr(tolerances, key) * size
     if step / 2 > accuracy * (1 + 1e-9):
         accuracy = step / 2
         notes.append(
-            f"The {scale.channel} comes in steps of {step / size:.3g} {unit}, so it is taken as "
+            f"The {readout.channel} comes in steps of {step / size:.3g} {unit}, so it is taken as "
             f"right within {accuracy / size:.3g} {unit}. If it is worse, raise tolerances.{key}."
         )
     stated = Instrument.stated(accuracy)
-    if scale.record.correction is None:
+    if readout.record.correction is None:
         return values, stated
-    correction = scale.record.correction.calibration()
+    correction = readout.record.correction.calibration()
     counts = (
         values / correction.resolution if linear else values / TURN * correction.counts_per_turn
     )
     try:
         correction.require_covered(counts)
     except CalibrationError as error:
-        raise InputError(f"The log's {scale.channel}: {error}") from None
+        raise InputError(f"The log's {readout.channel}: {error}") from None
     # The log keeps its own zero: only the error that varies along the way is taken out.
     corrected = correction.linearised(counts)
     instrument = Instrument.calibrated(correction, zero=stated.systematic)

@@ -16,7 +16,7 @@ from firmware_bridge import Samples
 from fourbar_core import StopAndSettle
 from rig.errors import InputError
 from rig.evaluation.outcome.judged import Outcome, stated_zeroing
-from rig.evaluation.scales import Scale, scales, setpoints
+from rig.evaluation.readouts import Readout, readouts, setpoints
 from rig.rigfile.loaded import Rig, load_rig
 from rig.storage.calibration_file import CHANNELS, CalibrationFile, load_calibration
 from rig.storage.run_folder import Run, open_run
@@ -63,7 +63,7 @@ def compare_run(
         notes.append(f"The calibration of {Path(calibration).name} was applied afterwards.")
     for channel in () if corrected else CHANNELS:
         known = known.changed(channel, correction=None)
-    crank, output = scales(judged, known)
+    crank, output = readouts(judged, known)
 
     settled, span = _settled(run, samples), _span(run, samples)
     chosen = samples.time_s >= 0 if settled is None else settled
@@ -158,18 +158,20 @@ def _updated(run: Run, path: Path) -> CalibrationFile:
     later, known = load_calibration(path, run.rig), run.record.calibration
     if later.simulated and not run.record.simulated:
         raise InputError(f"{path}: it was made on the simulated rig. Name the real rig's file.")
-    for scale in scales(run.rig, later):
-        if scale.encoder.absolute:
-            known = known.changed(scale.channel, **{k: v for k, v in scale.record if v is not None})
+    for readout in readouts(run.rig, later):
+        if readout.encoder.absolute:
+            known = known.changed(
+                readout.channel, **{k: v for k, v in readout.record if v is not None}
+            )
     return known
 
 
-def _skewed(scale: Scale, skew: float) -> Instrument:
+def _skewed(readout: Readout, skew: float) -> Instrument:
     """A reading taken after its stamp is that much younger. A measured delay includes this."""
-    instrument = scale.instrument()
-    if scale.calibrated and not scale.encoder.wraps:
+    instrument = readout.instrument()
+    if readout.calibrated and not readout.encoder.wraps:
         instrument = replace(instrument, kind=POTENTIOMETER)
-    measured = scale.calibrated and instrument.delay
-    if measured or scale.encoder.type == "none":
+    measured = readout.calibrated and instrument.delay
+    if measured or readout.encoder.type == "none":
         return instrument
     return replace(instrument, delay=instrument.delay - skew)

@@ -10,6 +10,7 @@ from rig.fabrication.kit.bridge import Bridge
 from rig.fabrication.kit.chassis import LEG, Chassis
 from rig.fabrication.kit.clearance import Contact, Passage, enclosing
 from rig.fabrication.kit.fasteners import square
+from rig.fabrication.kit.hex_key_access import grub_angle, open_input
 from rig.fabrication.kit.index_holes import IndexHole, find_index
 from rig.fabrication.kit.layer_search import Mechanism, Seat, find_layers
 from rig.fabrication.kit.link_units import pin_unit
@@ -26,7 +27,6 @@ from rig.fabrication.kit.pieces import (
 from rig.fabrication.kit.shaft_units import rear_decks
 from rig.fabrication.kit.size_checks import beyond_limits, cutting_problems, misfits
 from rig.fabrication.kit.skeleton import KitOrder
-from rig.fabrication.kit.tool_room import grub_angle, open_input
 from rig.rigfile.sections.kit_section import too_short_links
 
 # More than this many contacts have one cause, and only hide it.

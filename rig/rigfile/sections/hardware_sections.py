@@ -152,7 +152,7 @@ class EncoderSection(Section):
     @property
     def wraps(self) -> bool:
         """Whether its readings come round again after a turn."""
-        return self.type in ("as5600", "as5047p")
+        return self.type in ABSOLUTE_COUNTS
 
     @property
     def absolute(self) -> bool:
@@ -166,7 +166,8 @@ class EncoderSection(Section):
         if stated is None and self.kind == "potentiometer":
             return _TYPICAL_POTENTIOMETER_ERROR * self.span
         if stated is None:
-            stated = _TYPICAL_ERROR_DEG.get(self.type, _TYPICAL_SCALE_ERROR_MM)
+            linear = self.quantity == POSITION
+            stated = _TYPICAL_SCALE_ERROR_MM if linear else _TYPICAL_ERROR_DEG[self.type]
         return stated * self.quantity.unit_size
 
 

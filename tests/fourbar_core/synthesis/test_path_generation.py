@@ -21,7 +21,7 @@ from fourbar_core import (
 from fourbar_core.synthesis import cognates, readjust, verify_targets
 from fourbar_core.synthesis.guidance.layouts import CORE, Guidance
 from fourbar_core.synthesis.guidance.margins import margins, margins_and_slopes
-from fourbar_core.synthesis.guidance.sampling import sample_layouts
+from fourbar_core.synthesis.guidance.starting_layouts import sample_layouts
 from tests.fourbar_core.synthesis.placed import (
     checked_misses,
     coupler_poses,

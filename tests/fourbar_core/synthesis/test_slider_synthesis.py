@@ -19,7 +19,7 @@ from fourbar_core import (
     synthesize_all,
 )
 from fourbar_core.synthesis import design_crank_slider
-from fourbar_core.synthesis.functions import problem_for
+from fourbar_core.synthesis.function_generation import problem_for
 
 MM = 1e-3
 

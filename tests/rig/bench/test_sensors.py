@@ -8,7 +8,7 @@ import pytest
 
 from firmware_bridge import SampleFlag, Samples
 from rig import InputError, UnsafeMotionError, compare_run, load_rig, plan_motion, run_motion
-from rig.evaluation.scales import scales, setpoints, to_steps
+from rig.evaluation.readouts import readouts, setpoints, to_steps
 from rig.storage.calibration_file import CalibrationFile, Correction, load_calibration
 from tests.rig.bench.conftest import QUADRATURE
 from tests.rig.reference import LINKAGE, SHORT, read_csv
@@ -60,15 +60,15 @@ def test_counts_become_the_users_output(write_rig, encoder, linkage, per_count, 
     rig = load_rig(
         write_rig(None, linkage=linkage | {f"output_offset_{unit}": 7}, encoders=encoders)
     )
-    scale = scales(rig, CalibrationFile())[1]
-    size, sign = scale.quantity.unit_size, -1 if backwards else 1
-    zero = scale.zero(300, 20 * size, 0.1 * size)
+    readout = readouts(rig, CalibrationFile())[1]
+    size, sign = readout.quantity.unit_size, -1 if backwards else 1
+    zero = readout.zero(300, 20 * size, 0.1 * size)
     assert getattr(zero, f"link_{unit}") == pytest.approx(27)
-    assert scale.angles(100) / size == pytest.approx(sign * 100 * per_count - 7)
-    scale = scales(rig, CalibrationFile().changed("output", zero=zero))[1]
-    assert scale.angles(1000) / size == pytest.approx(20 + sign * 700 * per_count)
-    assert scale.moved(10, 1000) / size == pytest.approx(sign * (990 * per_count))
-    instrument = scale.instrument()
+    assert readout.angles(100) / size == pytest.approx(sign * 100 * per_count - 7)
+    readout = readouts(rig, CalibrationFile().changed("output", zero=zero))[1]
+    assert readout.angles(1000) / size == pytest.approx(20 + sign * 700 * per_count)
+    assert readout.moved(10, 1000) / size == pytest.approx(sign * (990 * per_count))
+    instrument = readout.instrument()
     assert instrument.resolution / size == pytest.approx(per_count)
     assert instrument.zero / size >= 0.1
     typical = {"as5600": 0.9, "as5047p": 0.5, "quadrature": 0.03, "linear-scale": 0.01}
@@ -81,11 +81,11 @@ def test_the_input_has_its_own_offset_correction_and_found_error(write_rig):
     found = {"errors": {"input": {"counts": 1024, "add_deg": 0.5}}}
     linkage = LINKAGE | {"input_offset_deg": 10, "output_offset_deg": 40}
     rig = load_rig(write_rig(None, linkage=linkage, zero=found))
-    zero = scales(rig, CalibrationFile())[0].zero(1024, radians(50), 0.0)
+    zero = readouts(rig, CalibrationFile())[0].zero(1024, radians(50), 0.0)
     known = CalibrationFile().changed(
         "input", zero=zero, correction=correction(harmonics_deg=((2, 0),))
     )
-    crank = scales(rig, known)[0]
+    crank = readouts(rig, known)[0]
     assert (zero.link_deg, zero.basis) == (pytest.approx(60), "measured")
     assert degrees(crank.angles(2048)) == pytest.approx(50 + 90 - 2 + 0.5, abs=1e-4)
     assert degrees(crank.moved(4090, 10)) == pytest.approx(16 * 360 / 4096, abs=1e-3)
@@ -100,7 +100,7 @@ def test_the_input_has_its_own_offset_correction_and_found_error(write_rig):
     )
     assert crank.trusted(samples).tolist() == [True, False, True]
     counted = load_rig(write_rig(None, linkage=linkage, encoders={"input": QUADRATURE}))
-    assert degrees(scales(counted, known)[0].moved(1000, 5500)) == pytest.approx(45)
+    assert degrees(readouts(counted, known)[0].moved(1000, 5500)) == pytest.approx(45)
 
 
 def test_steps_and_inputs_convert_through_the_gearing(write_rig):
@@ -108,7 +108,7 @@ def test_steps_and_inputs_convert_through_the_gearing(write_rig):
     assert to_steps(rig, np.radians([-90, 0.03, 0.045])).tolist() == [-1200, 0, 1]
     assert degrees(setpoints(rig, 1200)) == pytest.approx(90)
     rig = load_rig(write_rig(None, linkage=LINKAGE, encoders={"input": {"type": "none"}}))
-    assert degrees(scales(rig, CalibrationFile())[0].instrument().resolution) == pytest.approx(
+    assert degrees(readouts(rig, CalibrationFile())[0].instrument().resolution) == pytest.approx(
         0.1125
     )
 

@@ -58,7 +58,7 @@ def probe(connection, truth):
     turns = [0.0]
     connection.device.read = lambda _: readings(turns[-1], *truth(turns[-1]))
     try:
-        watch = ShaftWatch(connection, connection.scales[connection.swept])
+        watch = ShaftWatch(connection, connection.readouts[connection.swept])
         proven = prove_by_motor(connection, watch, lambda turn: turns.append(degrees(turn)))
     except UnsafeMotionError:
         proven = None
@@ -119,7 +119,7 @@ def test_with_a_dead_output_the_probe_stays_blind_and_off_a_lock_that_it_knows_o
 ):
     connection = connect()
     connection.swept = 0
-    zero = connection.scales[0].zero(0, radians(zeroed_at), 0)
+    zero = connection.readouts[0].zero(0, radians(zeroed_at), 0)
     connection.calibration = connection.calibration.changed("input", zero=zero)
     proven, turns = probe(connection, lambda turn: (turn, 0, SampleFlag.OUTPUT_INVALID))
     assert proven is False
@@ -131,7 +131,7 @@ def test_with_a_dead_output_the_probe_stays_blind_and_off_a_lock_that_it_knows_o
 def test_how_far_a_swept_encoder_may_stray_and_a_loose_output_stir(connect, side):
     def watch(**encoder):
         connection = connect(lambda _: readings(0, 100, 40), encoders={"input": encoder})
-        return ShaftWatch(connection, connection.scales[0])
+        return ShaftWatch(connection, connection.readouts[0])
 
     def strays(watching, turn, by, stirred=0):
         return refuses(
@@ -162,7 +162,7 @@ def test_a_turn_by_hand_goes_all_the_way_round_in_one_direction(connect, stops, 
     angles = iter([0, *stops])
     connection = connect(lambda _: readings(0, next(angles), 0))
     connection.user = lambda _: None
-    assert refuses(lambda _: prove_by_hand(connection, connection.scales[0]), None) != free
+    assert refuses(lambda _: prove_by_hand(connection, connection.readouts[0]), None) != free
 
 
 @pytest.mark.parametrize("side", [1, -1])
@@ -171,7 +171,7 @@ def test_the_output_may_miss_by_the_lag_the_build_and_its_own_error(connect, enc
     edge = rocker_deg(LENGTHS, 100 + 5 * side) + side * slack
     first = readings(60, 60, rocker_deg(LENGTHS, 60) + 50)
     for beyond in (-0.25, 0.25):
-        witness = OutputWitness(*connect(encoders=encoders).scales)
+        witness = OutputWitness(*connect(encoders=encoders).readouts)
         assert refuses(witness, first, readings(100, 100, edge + 50 + side * beyond)) == (
             beyond > 0
         )
@@ -181,21 +181,24 @@ def test_the_output_is_judged_closely_while_the_input_encoder_is_out(connect):
     first = readings(60, 60, rocker_deg(LENGTHS, 60))
     for flags in (0, SampleFlag.INPUT_INVALID):
         later = readings(100, 100, rocker_deg(LENGTHS, 100) + 20, flags)
-        assert refuses(OutputWitness(*connect().scales), first, later) == bool(flags)
+        assert refuses(OutputWitness(*connect().readouts), first, later) == bool(flags)
 
 
 @pytest.mark.parametrize("side", [1, -1])
 def test_blind_travel_counts_from_the_last_good_reading(connect, side):
     flags = np.where(np.isin(np.arange(20), (0, 1, 10)), 0, SampleFlag.OUTPUT_INVALID)
     for each, stopped in ((0.5, False), (0.6, True)):
-        limit = BlindLimit(connect().scales[1], radians(5))
+        limit = BlindLimit(connect().readouts[1], radians(5))
         assert refuses(limit, readings(side * each * np.arange(20), 0, 0, flags)) == stopped
 
 
 @pytest.mark.parametrize("side", [1, -1])
 @pytest.mark.parametrize("linkage", [LINKAGE, CRANK_ROCKER])
 def test_an_output_may_rest_at_a_dead_centre_but_not_much_longer(connect, linkage, side):
-    output, lengths = connect(linkage=linkage, encoders=NO_INPUT).scales[1], tuple(linkage.values())
+    output, lengths = (
+        connect(linkage=linkage, encoders=NO_INPUT).readouts[1],
+        tuple(linkage.values()),
+    )
     inputs = (
         np.arange(-120, 120, 2.0)[::side] if linkage is LINKAGE else np.arange(0, 400, 2.0)[::side]
     )
@@ -211,7 +214,7 @@ def test_an_output_may_rest_at_a_dead_centre_but_not_much_longer(connect, linkag
 @pytest.mark.parametrize("middle", [75, 400])
 def test_a_potentiometer_is_kept_two_percent_from_each_end_and_an_arc_only_warns(connect, middle):
     connection = connect(linkage=CRANK_ROCKER, encoders={"input": POT | {"travel_deg": 100}})
-    zero = connection.scales[0].zero(512, radians(middle % 360), 0)
+    zero = connection.readouts[0].zero(512, radians(middle % 360), 0)
     connection.calibration = CalibrationFile().changed("input", zero=zero)
 
     def found(down, up):
@@ -225,7 +228,7 @@ def test_a_potentiometer_is_kept_two_percent_from_each_end_and_an_arc_only_warns
 
 
 def test_a_stall_is_judged_by_the_newest_sample(connect):
-    output, newest = connect(encoders=NO_INPUT).scales[1], np.arange(20) == 19
+    output, newest = connect(encoders=NO_INPUT).readouts[1], np.arange(20) == 19
     assert refuses(StallWitness(output), readings(0, 0, 90), readings(80 * newest, 0, 90))
     assert not refuses(StallWitness(output), readings(0, 0, 90), readings(80, 0, 90 + 9 * newest))
 
@@ -234,7 +237,7 @@ def test_a_stall_leaves_room_for_the_longer_dwell_of_two_ranges(connect):
     # Below the ground line this rocker stays within 2 degrees for 24 degrees of input; above, 14.
     lengths = (100, 90, 40, 80)
     linkage = dict(zip(LINKAGE, lengths, strict=True))
-    output = connect(linkage=linkage, zero={"input_deg": 50}).scales[1]
+    output = connect(linkage=linkage, zero={"input_deg": 50}).readouts[1]
     for turned in (20, 30):
         still = readings(0, 0, 90), readings(turned, 0, 90)
         assert refuses(StallWitness(output), *still) == (turned == 30)
@@ -274,7 +277,7 @@ def test_an_output_that_sets_off_the_wrong_way_is_stopped_but_not_one_that_rattl
 ):
     first, there = rocker_deg(LENGTHS, 75), 75 + side * turn
     batches = readings(75, 75, first), readings(there, there, first - side * backwards)
-    assert refuses(OutputWitness(*connect().scales), *batches) == stopped
+    assert refuses(OutputWitness(*connect().readouts), *batches) == stopped
 
 
 @pytest.mark.parametrize("side", [1, -1])
@@ -285,8 +288,8 @@ def test_a_stated_pose_is_allowed_the_build_and_both_encoders_errors(
     """Each encoder may be off by four times its RMS error of 1 degree, and the build by 3."""
     encoder = {"error_rms_deg": 1}
     connection = connect(encoders={"input": encoder, "output": encoder})
-    zero = connection.scales[0].zero(0, 0.0, 0)
+    zero = connection.readouts[0].zero(0, 0.0, 0)
     connection.calibration = connection.calibration.changed("input", zero=zero)
     output = rocker_deg(LENGTHS, 100 + side * 4) + side * (4 + 3 + beyond)
     batches = readings(75, 75, rocker_deg(LENGTHS, 75)), readings(100, 100, output)
-    assert refuses(OutputWitness(*connection.scales, stated=True), *batches) == stopped
+    assert refuses(OutputWitness(*connection.readouts, stated=True), *batches) == stopped

@@ -29,10 +29,10 @@ from rig.fabrication import (
     make_files,
     record_export,
 )
-from rig.fabrication.as_cut import kit_record
 from rig.fabrication.cutting.nesting import nest
 from rig.fabrication.cutting.stl import stl_names
-from rig.fabrication.ordering import kit_for
+from rig.fabrication.kit_from_rig import kit_for
+from rig.fabrication.kit_queries import kit_record
 from rig.fabrication.pages.bill import bill_csv, bill_of_materials
 from rig.fabrication.pages.instructions import instructions
 from tests.rig.fabrication.solids import Assembled

@@ -15,7 +15,7 @@ from rig import load_rig
 from rig.examples import list_examples
 from rig.fabrication.kit.bench_kit import design_kit
 from rig.fabrication.kit.skeleton import KitOrder
-from rig.fabrication.ordering import kit_for
+from rig.fabrication.kit_from_rig import kit_for
 from rig.rigfile.sections.kit_section import KitSection, too_short_links
 from tests.prerequisites import failing_input
 from tests.rig.fabrication.designs import seeded_order

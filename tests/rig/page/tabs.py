@@ -13,10 +13,10 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from rig.page.bench_page import BenchPage
+from rig.page.bench_screens import PortOptions
 from rig.page.draft import Draft
 from rig.page.lease import Lease
 from rig.page.serving import serve_page
-from rig.page.station import PortOptions
 from tests.prerequisites import require
 
 #: No test waits this long unless it fails, however loaded the machine is.

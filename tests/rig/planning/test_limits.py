@@ -11,10 +11,10 @@ from fourbar_core.motions import Chain, Move
 from rig import InputError, UnsafeMotionError, load_rig, plan_motion
 from rig.bench.device_limits import device_setup
 from rig.bench.gate.permit import Permit
-from rig.evaluation.scales import scales
+from rig.evaluation.readouts import readouts
+from rig.planning.motion_samples import sample_motion, span_of
 from rig.planning.motor import DRIVER_TIMING_US, highest_step_rate, top_speed
 from rig.planning.moves import gentle_move, plan_move
-from rig.planning.outline import outline, span_of
 from rig.planning.preflight import check_poses, free_travel, require_safe
 from rig.rigfile.sections.hardware_sections import MotorSection
 from rig.storage.calibration_file import CalibrationFile
@@ -175,16 +175,16 @@ def test_an_outline_holds_the_extremes_of_every_piece():
     steps = StopAndSettle(0.0, 1.0, step=0.25, dwell=100, speed=1.0, acceleration=100.0)
     chain = Chain((Move(3.0, 1.0, duration=1.0), turning))
     assert span_of(chain) == pytest.approx((1 - 100 * math.pi - 1, 3))
-    assert outline(chain).speed.min() == pytest.approx(-2 * 15 / 8)
-    assert np.ptp(outline(turning).acceleration) == pytest.approx(4 * math.pi)
-    assert np.ptp(outline(steps).speed) == pytest.approx(2)
+    assert sample_motion(chain).speed.min() == pytest.approx(-2 * 15 / 8)
+    assert np.ptp(sample_motion(turning).acceleration) == pytest.approx(4 * math.pi)
+    assert np.ptp(sample_motion(steps).speed) == pytest.approx(2)
     only_step = StopAndSettle(
         0.0, 1.0, step=1.0, dwell=999, speed=1.0, acceleration=9.0, cycles=0.5
     )
-    path = outline(only_step)
+    path = sample_motion(only_step)
     assert (path.speed.min(), path.speed.max()) == pytest.approx((0, 1))
     assert path.time.max() <= only_step.duration
-    assert np.diff(np.unique(outline(chain).angle.clip(1, 3))).max() < 0.001
+    assert np.diff(np.unique(sample_motion(chain).angle.clip(1, 3))).max() < 0.001
 
 
 def test_a_move_is_slowed_by_halves_but_not_for_ever(write_rig):
@@ -279,7 +279,7 @@ def test_the_pulse_or_the_set_up_time_limits_the_step_rate_whichever_is_longer(m
 def test_a_short_move_takes_half_a_second_to_reach_its_speed_however_it_is_slowed(write_rig):
     rig = load_rig(write_rig(None, linkage=LINKAGE))
     for slower in (1, 4):
-        path = outline(gentle_move(rig, 0.0, 0.05, slower=slower))
+        path = sample_motion(gentle_move(rig, 0.0, 0.05, slower=slower))
         assert math.degrees(path.acceleration.max()) == pytest.approx(60 / slower**2, rel=1e-4)
 
 
@@ -312,7 +312,7 @@ def test_a_lock_too_narrow_for_the_samples_is_found(write_rig):
 
 def test_braking_is_set_for_the_hardest_change_of_speed_in_either_direction(write_rig):
     rig = load_rig(write_rig(None, linkage=CRANK_ROCKER))
-    connection = SimpleNamespace(rig=rig, scales=scales(rig, CalibrationFile()), provisional=())
+    connection = SimpleNamespace(rig=rig, readouts=readouts(rig, CalibrationFile()), provisional=())
     for last in (1.0, -1.0):
         quarter = Sinusoid(0.0, last, period=0.5, cycles=0.25)
         setup, _ = Permit().guards(connection, quarter)

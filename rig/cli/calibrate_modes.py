@@ -17,7 +17,7 @@ from rig.bench.calibrating.reclocking import for_encoder
 from rig.cli.progress import meter
 from rig.cli.terminal_bench import open_bench
 from rig.errors import InputError
-from rig.evaluation.scales import Scale
+from rig.evaluation.readouts import Readout
 from rig.files.writing import write_table
 from rig.importing import Sweep, read_passes, read_sweep
 from rig.rigfile.loaded import Rig
@@ -143,7 +143,7 @@ def from_passes(recording: RecordedFile, rig: Rig | None, target: Path | None) -
     except CalibrationError as error:
         raise InputError(f"{recording.path}: {error}") from None
     if rig:
-        fit = for_encoder(fit, Scale(rig, "output", ChannelRecord()))
+        fit = for_encoder(fit, Readout(rig, "output", ChannelRecord()))
     clockings = ", ".join(f"{math.degrees(angle):.0f}" for angle in fit.clockings)
     found = (
         f"The output swings by {math.degrees(fit.swing):.0f} deg, and in the {len(fit.passes)} "

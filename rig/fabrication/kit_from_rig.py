@@ -7,9 +7,6 @@ from rig.fabrication.kit.skeleton import KitOrder
 from rig.rigfile.loaded import Rig
 from rig.rigfile.sections.kit_section import KitSection
 
-# The sensors that are a small board facing a magnet.
-_MODULES = ("as5600", "as5047p")
-
 
 def kit_for(rig: Rig, sizes: KitSection | None = None) -> Kit:
     """Return a rig's kit, from its own `kit` section unless other sizes are given.
@@ -32,8 +29,9 @@ def kit_for(rig: Rig, sizes: KitSection | None = None) -> Kit:
             ground_angle=rig.placement.ground_angle,
             upright=settings.gravity_m_s2 > 0,
             tracked=rig.tracked,
-            input_module=settings.encoders.input.type in _MODULES,
-            output_module=settings.encoders.output.type in _MODULES,
+            # The sensors that wrap are those on a small board that faces a magnet.
+            input_module=settings.encoders.input.wraps,
+            output_module=settings.encoders.output.wraps,
             tolerance_mm=settings.tolerances.length_mm,
         )
     )

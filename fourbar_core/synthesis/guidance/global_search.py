@@ -8,7 +8,7 @@ import numpy as np
 from fourbar_core.numerics.arrays import Array
 from fourbar_core.synthesis.guidance.descent import by_cost, descend
 from fourbar_core.synthesis.guidance.layouts import HEADING, LINKS, SIDE, SPAN, START, Guidance
-from fourbar_core.synthesis.guidance.sampling import sample_layouts
+from fourbar_core.synthesis.guidance.starting_layouts import sample_layouts
 
 
 class _Stage(NamedTuple):

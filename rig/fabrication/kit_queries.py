@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from fourbar_core.numerics import TURN
 from rig.fabrication.kit.bench_kit import Kit
-from rig.fabrication.ordering import kit_for
+from rig.fabrication.kit_from_rig import kit_for
 from rig.fabrication.pages.summary import KitIndex, index_of
 from rig.rigfile.loaded import Rig
 from rig.storage.build_record import BlockedArc, KitRecord, recorded_kit

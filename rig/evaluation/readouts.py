@@ -20,7 +20,7 @@ _DELAY_S = {"as5600": 3e-4, "as5047p": 1e-4}
 
 
 @dataclass(frozen=True)
-class Scale:
+class Readout:
     """One channel: the input or the output. Without an encoder the input is read from the steps.
 
     Its values are radians, or metres for a slider.
@@ -58,7 +58,7 @@ class Scale:
 
     def valid(self, samples: Samples) -> NDArray[np.bool_]:
         """Return, for each sample, whether the device vouches for this channel's reading."""
-        return np.logical_not(samples.flags & INVALID[self.channel])
+        return np.asarray(samples.flags & INVALID[self.channel] == 0)
 
     def trusted(self, samples: Samples) -> NDArray[np.bool_]:
         """Return, for each sample, whether it is valid and lies where the correction holds."""
@@ -120,7 +120,7 @@ class Scale:
         return Instrument.uncalibrated(
             self.encoder.uncalibrated_rms,
             resolution=self.encoder.count_size,
-            delay=_DELAY_S.get(self.encoder.type, 0.0),
+            delay=_DELAY_S[self.encoder.type] if self.encoder.wraps else 0.0,
             zero=zero,
         )
 
@@ -146,9 +146,9 @@ class Scale:
         )
 
 
-def scales(rig: Rig, calibration: CalibrationFile) -> tuple[Scale, Scale]:
-    """Return the input's scale and the output's."""
-    return Scale(rig, "input", calibration.input), Scale(rig, "output", calibration.output)
+def readouts(rig: Rig, calibration: CalibrationFile) -> tuple[Readout, Readout]:
+    """Return the input's readout and the output's."""
+    return Readout(rig, "input", calibration.input), Readout(rig, "output", calibration.output)
 
 
 def setpoints(rig: Rig, steps: ArrayLike) -> Array:

@@ -13,8 +13,8 @@ from fourbar_core.numerics.spacing import chebyshev_points
 from fourbar_core.synthesis.classical import classical_designs, crank_vector_designs
 from fourbar_core.synthesis.design import Design
 from fourbar_core.synthesis.four_bar_problem import FourBarProblem
+from fourbar_core.synthesis.least_error import best_shapes, minimax_problem
 from fourbar_core.synthesis.limits import SLIDER_TURNS_FULLY, Limits
-from fourbar_core.synthesis.optimum import best_shapes, minimax_problem
 from fourbar_core.synthesis.problem import Problem
 from fourbar_core.synthesis.slider_problem import SliderProblem, natural_crank
 from fourbar_core.synthesis.verification import assess

@@ -31,7 +31,7 @@ _KINDS = {
 
 
 @dataclass(frozen=True)
-class Outputs:
+class OutputFiles:
     """The guard on one command's output files.
 
     Attributes:

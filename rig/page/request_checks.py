@@ -28,7 +28,7 @@ _HEADERS = {
 }
 
 
-class Admission:
+class RequestChecks:
     """ASGI middleware that answers 403 unless the Host, the Origin and the token are right.
 
     Args:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from calibration.encoders.doubts import group_medians, without_spikes
-from calibration.encoders.stations import SweepModel
+from calibration.encoders.fit_warnings import group_medians, without_spikes
+from calibration.encoders.sweep_means import SweepModel
 from calibration.encoders.sweep_strokes import StrokedSweep, gaps
 from calibration.errors import CalibrationError
 from calibration.signals.scatter import Indices, Mask, any_member, group_means, renumber, rms

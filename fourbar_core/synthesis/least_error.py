@@ -7,10 +7,10 @@ import numpy as np
 from fourbar_core.numerics.arrays import Array, floats
 from fourbar_core.numerics.extremes import local_minima
 from fourbar_core.numerics.spacing import cosine_shares
-from fourbar_core.synthesis.bounding import NEGLIGIBLE, Standing, lower_bound
+from fourbar_core.synthesis.final_refinement import NEGLIGIBLE, Standing, lower_bound
 from fourbar_core.synthesis.problem import Problem
 from fourbar_core.synthesis.shapes import LENGTHS, OFFSETS, distinct
-from fourbar_core.synthesis.starts import find_starts
+from fourbar_core.synthesis.starting_shapes import find_starts
 from fourbar_core.tasks.function_task import Task
 
 # The numbers of inputs at which starts are ranked, optima are found, and their peaks are sought.

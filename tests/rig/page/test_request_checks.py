@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from rig.page.admission import LONGEST_REQUEST_BYTES
+from rig.page.request_checks import LONGEST_REQUEST_BYTES
 from tests.rig.page.tabs import LONGEST_WAIT_S, BareTab, served
 from tests.rig.reference import LINKAGE, start
 

@@ -49,7 +49,7 @@ class PortOptions:
     pace: float | None = 1.0
 
 
-class Station:
+class BenchScreens:
     """Holds the one `Bench`, and shows what it reports. Whatever blocks is called as a job."""
 
     def __init__(

@@ -36,9 +36,9 @@ def bench(
 
     from rig.cli.terminal import say
     from rig.page.bench_page import BenchPage
+    from rig.page.bench_screens import PortOptions
     from rig.page.draft import Draft
     from rig.page.serving import serve_page
-    from rig.page.station import PortOptions
 
     if path or _USUAL_FILE.exists():
         draft = Draft(path or _USUAL_FILE)
@@ -56,5 +56,5 @@ def bench(
             time.sleep(1)  # On Windows, Ctrl-C interrupts a sleep but not a wait for a thread.
     if page.design.draft.is_changed:
         say(f"The last changes to {page.design.draft.path} were not saved.")
-    if page.station.left_on:
+    if page.screens.left_on:
         say("The motor is left on. 'fourbar release' switches it off.")

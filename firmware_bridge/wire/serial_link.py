@@ -46,7 +46,7 @@ class LinkCounters:
     samples_lost: int
 
 
-class Link:
+class SerialLink:
     """Stop and wait: one command is pending at a time, and is repeated until it is answered."""
 
     def __init__(self, transport: Transport, name: str) -> None:

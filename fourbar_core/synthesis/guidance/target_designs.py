@@ -18,11 +18,11 @@ from fourbar_core.synthesis.guidance.finishing import (
     representatives,
     to_design,
 )
+from fourbar_core.synthesis.guidance.global_search import STAGES, explore, settle, unlike
 from fourbar_core.synthesis.guidance.layouts import GROUND, LINKS, Guidance
 from fourbar_core.synthesis.guidance.margins import margins, shape_margin
 from fourbar_core.synthesis.guidance.polishing import measure_of
 from fourbar_core.synthesis.guidance.ranking import AMPLE_TRANSMISSION, EXACT, miss_of, rank
-from fourbar_core.synthesis.guidance.stages import STAGES, explore, settle, unlike
 from fourbar_core.synthesis.limits import Limits
 from fourbar_core.tasks.targets import Targets
 

@@ -24,11 +24,11 @@ def one_cycle(motion: Motion, samples: int = _SAMPLES) -> Trajectory:
     return motion.at(ramp + np.linspace(0.0, length, samples))
 
 
-def outline(motion: Motion, samples: int = _SAMPLES) -> Trajectory:
+def sample_motion(motion: Motion, samples: int = _SAMPLES) -> Trajectory:
     """Return samples of every kind of state that the motion passes, in no particular order."""
     if isinstance(motion, Chain):
         each = samples if len(motion.motions) <= _FEW_PIECES else _SAMPLES_OF_A_STEP
-        return _joined([outline(piece, each) for piece in motion.motions])
+        return _joined([sample_motion(piece, each) for piece in motion.motions])
     parts = [one_cycle(motion, samples)]
     if isinstance(motion, ConstantSpeed):
         ramp = np.linspace(0.0, motion.ramp, samples)
@@ -45,7 +45,7 @@ def span_of(motion: Motion) -> tuple[float, float]:
         return min(lows), max(highs)
     if span := getattr(motion, "span", None):
         return span[0], span[1]
-    inputs = outline(motion).angle
+    inputs = sample_motion(motion).angle
     return float(inputs.min()), float(inputs.max())
 
 

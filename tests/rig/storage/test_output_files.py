@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rig.cli import app
-from rig.storage.outputs import CHECKSUMS
+from rig.storage.output_files import CHECKSUMS
 from tests.rig.reference import LINKAGE
 
 MINE = "input_deg,output_deg\n30,50.5\n75,88\n120,140\n"
