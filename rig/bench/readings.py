@@ -88,7 +88,7 @@ def state_of(readout: Readout, samples: Samples) -> str:
 
 def complaint(readout: Readout, samples: Samples) -> str:
     """Return the sentences that say why an encoder gave too few readings, and what to do."""
-    return f"The {readout.channel} encoder {_fault(scale, samples)[1]}."
+    return f"The {readout.channel} encoder {_fault(readout, samples)[1]}."
 
 
 def good_counts(readout: Readout, samples: Samples) -> Array:
