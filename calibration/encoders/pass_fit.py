@@ -161,7 +161,8 @@ class _Fit:
                 f"These passes determine the error only to {math.degrees(self.uncertainty):.2f} "
                 f"deg, and {math.degrees(WORST_UNCERTAINTY):g} is the limit. Add passes between "
                 "them, use a wider motion, and check the counts per turn and that nothing but "
-                "the hub changes from one pass to the next."
+                "the hub changes from one pass to the next. A loose output shaft does this too: "
+                "give it a bearing, or calibrate against the motor."
             )
 
     def result(self, counts_per_turn: int, warnings: tuple[str, ...]) -> PassFit:

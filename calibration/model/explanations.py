@@ -36,6 +36,10 @@ _UNSTATED_PLAY, _ONE_WAY_PLAY = 1.5, 6.0
 _BESIDE_PLAY = 2.0
 # However cheap its faults, a fit must explain the data e^4 = 55 times as well as a sound build.
 _PROOF = 4.0
+# Play and an encoder's error are told partly by their shape, of which the model is least sure.
+_PROOF_BY_SHAPE = 7.0
+# An encoder is blamed only if the run misses the fit by this many times its stated error.
+_ENCODER_EXCESS = 1.5
 # An explanation at least e^-4 = 2% as probable as the best is offered beside it.
 # Play is offered even when less probable, since its pattern is the model's least certain part.
 _PLAUSIBLE, _PLAUSIBLE_PLAY = 4.0, 9.0
@@ -112,8 +116,7 @@ def explain(
         return tried[frozenset(faults)]
 
     def ranked() -> list[Fit]:
-        least = tried[frozenset()].evidence + _PROOF
-        proved = (fit for fit in tried.values() if not fit.faults or fit.evidence > least)
+        proved = (fit for fit in tried.values() if _is_proved(fit, tried[frozenset()]))
         return sorted(proved, key=_score, reverse=True)
 
     leaders = [attempt(())]
@@ -140,6 +143,20 @@ def explain(
         if ranked()[0] is best:
             break
     return Explanation(residuals, visits, tuple(ranked()))
+
+
+def _is_proved(fit: Fit, sound: Fit) -> bool:
+    """Whether a fit's faults, if it has any, explain the run far better than a sound build."""
+    if not fit.faults:
+        return True
+    model = fit.model
+    if any(name.kind == "encoder" for name in fit.faults):
+        # An error of an unusual shape is no fault, unless it is also larger than was stated.
+        stated = np.median(model.allowances.encoder_error(model.cells.slope))
+        if fit.steady_rms(fit.miss - np.median(fit.miss)) < _ENCODER_EXCESS * stated:
+            return False
+    proof = _PROOF_BY_SHAPE if NOISE_FAULTS.issuperset(fit.faults) else _PROOF
+    return fit.evidence > sound.evidence + proof
 
 
 def _score(fit: Fit) -> float:

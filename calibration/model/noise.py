@@ -44,6 +44,8 @@ _AGAINST_THE_USER = 8.0
 _ENCODER_FAULT = math.radians(0.3), math.radians(2.5)
 # Ripple too fine for those harmonics, as a share of a broad error, and the input it lasts for.
 _RIPPLE, _RIPPLE_SPAN = 0.2, math.radians(15.0)
+# A calibration whose error is all broad may leave this much of it, in the harmonics that it fits.
+_FINE_RIPPLE = math.radians(0.012)
 # What a potentiometer's calibration leaves is mostly such ripple, from its track and its steps.
 _ROUGH_TRACK = 0.8
 # Play that moves the output by less than this many standard errors needs no pattern of its own.
@@ -163,6 +165,8 @@ class Noise:
             uncapped = raw or at_fault or all_broad
             broad = error if uncapped else min(error, _MOST_BROAD * scale)
             ripple = _RIPPLE * (error if raw else min(instrument.systematic, broad) / 2)
+            if all_broad and instrument.kind == "calibrated":
+                ripple = max(ripple, _FINE_RIPPLE * scale)
             if instrument.kind == POTENTIOMETER:
                 broad, ripple = error, _ROUGH_TRACK * error
             sizes = broad**2, error**2 - broad**2, ripple**2

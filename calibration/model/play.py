@@ -27,11 +27,13 @@ _FRICTIONS, _FREE_FRICTIONS = (0.002, 0.5), (0.0001, 0.002)
 _UNEQUAL_FRICTION, _UNEQUAL_PLAY = 0.9, 0.25
 # The bolt and washers at the end of a link weigh up to this many times a mean link.
 _HEAVIEST_BOLT = 1.5
+# A magnet that is off centre misreads by about this much more for each metre that its shaft moves.
+_MAGNET_ERROR = math.radians(0.8) / 1e-3
 # A rig that lies flat is often described with gravity all the same.
 _FLAT_SHARE = 0.25
 # A pin takes time to cross its hole: at once, or over about this much of the input.
 _CROSSINGS = np.radians([2.5, 7.0, 20.0])
-# A textbook prototype keeps this share of the usual bolts and differences of clearance.
+# A textbook prototype has this share of the usual bolts, magnet errors and unequal clearances.
 _TEXTBOOK = 0.15
 # Enough of each kind that the mean and the spread of a seventh of them are steady.
 _DRAWS = 400
@@ -79,28 +81,40 @@ def draw_play(linkage: Linkage, loading: Loading, inputs: Array, motion: Array) 
     sources = np.concatenate([weight, inertia, friction, stated])
     unit, joints = _forces(poses, _unit_load(linkage)), len(friction)
 
-    def shifts(bolt: float, frictions: tuple[float, float], flat: float) -> Array:
+    magnets = _magnets(linkage, poses)
+
+    def shifts(flaws: float, frictions: tuple[float, float], flat: float) -> Array:
         """R . F / |F| of each joint, shape (draws, joints, n)."""
         # Most bolts are light, so the draw is squared.
-        bolts = bolt * random.random((_DRAWS, len(weight) - 1)) ** 2
+        magnet_error = flaws * _MAGNET_ERROR
+        bolts = flaws * _HEAVIEST_BOLT * random.random((_DRAWS, len(weight) - 1)) ** 2
         masses = np.column_stack([np.ones(_DRAWS), bolts])
         upright = random.random((_DRAWS, 1)) >= flat
         level = random.uniform(math.log(frictions[0]), math.log(frictions[1]), (_DRAWS, 1))
         rubbing = random.lognormal(level, _UNEQUAL_FRICTION, (_DRAWS, joints))
         amounts = np.column_stack([masses * upright, masses, rubbing, np.ones(_DRAWS)])
         x, y = (np.tensordot(amounts, sources[..., axis], axes=1) for axis in (0, 1))
-        return floats((x * unit[..., 0] + y * unit[..., 1]) / (np.sqrt(x * x + y * y) + _AFLOAT))
+        size = np.sqrt(x * x + y * y) + _AFLOAT
+        x, y = x / size, y / size
+        moved = x * unit[..., 0] + y * unit[..., 1]
+        for joint, angle, gain in magnets:
+            # A steady shift of a magnet was calibrated away, so only the changing part counts.
+            seat = x[:, joint] + 1j * y[:, joint]
+            seat = (seat - seat.mean(axis=1, keepdims=True)) * np.exp(-1j * angle)
+            magnet = random.normal(0, magnet_error, (_DRAWS, 2)) @ [1, 1j]
+            moved[:, joint] += gain * (magnet[:, np.newaxis] * seat).real
+        return floats(moved)
 
     def summed(each: Array, spread: float) -> Array:
         return floats(np.einsum("dj,djn->dn", random.lognormal(0, spread, (_DRAWS, joints)), each))
 
-    usual, draws = shifts(_HEAVIEST_BOLT, _FRICTIONS, _FLAT_SHARE), np.arange(_DRAWS)
-    light, even = _TEXTBOOK * _HEAVIEST_BOLT, _TEXTBOOK * _UNEQUAL_PLAY
+    usual, draws = shifts(1.0, _FRICTIONS, _FLAT_SHARE), np.arange(_DRAWS)
+    even = _TEXTBOOK * _UNEQUAL_PLAY
     kinds, travel = np.zeros((4, _DRAWS, inputs.size)), (inputs[clear], motion[0, clear])
     kinds[..., clear] = (
         _slowed(summed(usual, _UNEQUAL_PLAY), *travel),
-        summed(shifts(light, _FRICTIONS, _FLAT_SHARE), even),
-        summed(shifts(light, _FREE_FRICTIONS, 0.0), even),
+        summed(shifts(_TEXTBOOK, _FRICTIONS, _FLAT_SHARE), even),
+        summed(shifts(_TEXTBOOK, _FREE_FRICTIONS, 0.0), even),
         _slowed(joints * usual[draws, draws % joints], *travel),
     )
     return PlayDraws(*kinds)
@@ -133,6 +147,16 @@ def _sources(linkage: Linkage, poses: Poses, loading: Loading, motion: Array) ->
         [_forces(poses, replace(loading, bodies=()), creeping)],
     )
     return [floats(group) for group in groups]
+
+
+def _magnets(linkage: Linkage, poses: Poses) -> list[tuple[int, Array, Array]]:
+    """Each shaft that carries a magnet: its joint, its angle, and the output per misread radian."""
+    gains = {"crank": poses.output_coefficients[0], linkage.output_link: floats(1.0)}
+    return [
+        (joint, poses.angle(link), gains[link])
+        for joint, (carrier, link) in enumerate(linkage.joints)
+        if carrier == "ground" and link in gains and link not in linkage.sliders
+    ]
 
 
 def _slowed(shifts: Array, inputs: Array, stroke: Array) -> Array:

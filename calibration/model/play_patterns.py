@@ -14,7 +14,7 @@ from calibration.model.play import PlayDraws
 from calibration.signals.scatter import Indices
 from fourbar_core.numerics import Array, floats
 
-# What no draw has, such as a magnet that moves with its shaft, as shares of the play's envelope:
+# What no draw has, such as a pin that rolls or rattles, as shares of the play's envelope:
 # a smooth bend of both strokes, and a rough one of each. Both last for about `BEND_SPAN`.
 _SMOOTH, _ROUGH = 0.05, 0.03
 BEND_SPAN = math.radians(50.0)

@@ -66,6 +66,8 @@ class LooseRig:
         self.weights = upright * rng.uniform(0.03, 0.06, 2)
         #: The weight of a bolt at the rocker's tip, in newtons.
         self.bolt = 0.0
+        #: How far the output's magnet misreads as its shaft moves.
+        self.magnet_deg_per_mm = 0.3
         self.friction = rng.uniform(0.3, 1.5, 3) * 10 ** rng.uniform(-5.5, -3.7)
         self.miss = math.radians(rng.uniform(*self.quality.zero)) * rng.choice([-1, 1])
         motor = random_waves(rng, math.radians(self.quality.motor), [1, 1, 0.6, 0.6, 0.3, 0.3])
@@ -132,8 +134,7 @@ class LooseRig:
                 slack[k] = min(max(slack[k - 1], middle[k] - gap[k] / 2), middle[k] + gap[k] / 2)
             outputs = np.append(outputs[0], slack[1:])
         outputs[1:] = with_play(outputs[1:], math.radians(0.02))
-        # The magnet's shift turns its field by 0.3 degree a millimetre.
-        outputs += math.radians(300) * cross(np.exp(1j * outputs), bearing)
+        outputs += math.radians(1e3 * self.magnet_deg_per_mm) * cross(np.exp(1j * outputs), bearing)
         designed = self.pose, self.mechanism.output(np.array([self.pose]))[0]
         logged = []
         for angles, error, zero in zip((inputs, outputs), self.errors, designed, strict=True):

@@ -253,3 +253,18 @@ def test_an_interval_that_misses_the_prediction_is_never_plain_agreement(share):
     result = judged(DEMO, Measurement(INPUT, noisy(desired + share * (OUTPUT - desired)), TIME))
     assert result.error_seen.high < 1
     assert result.verdict == "disagrees" or "misses 100%" in result.summary
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_ripple_that_passes_left_behind_is_no_fault_of_the_encoder(seed):
+    rig = LooseRig(seed, "tight")
+    motor = rig.errors[1]
+    rig.errors = rig.errors[0], lambda at: motor(at) + math.radians(0.035) * np.sin(10 * at + seed)
+    assert rig.compared().verdict != "disagrees"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_magnets_that_misread_as_their_loose_shafts_move_are_no_fault(seed):
+    rig = bolted(seed, "m3-bolts", upright=False)
+    rig.magnet_deg_per_mm = 2.0
+    assert rig.compared().verdict != "disagrees"
