@@ -15,13 +15,14 @@ def prescribe(
     """Undo the foremost wrong length or zero in the fit, and see what is left of the run.
 
     The change is given from the link's present length. If the run blames one link for another
-    that looks just like it, that change still cures the motion. No link is recut while the joints
-    are at fault, since their play may be all that is wrong with it. Nothing is prescribed that
-    would make the error larger.
+    that looks just like it, that change still cures the motion. Nothing is prescribed while the
+    joints are at fault, since their play may be all that is wrong, or if it would make the error
+    larger.
     """
     fit, cells = explanation.best, explanation.cells
-    recuttable = not (PLAY in fit.faults or several_lengths(fit))
-    curable = (INPUT_ZERO, OUTPUT_ZERO, *fit.model.lengths * recuttable)
+    if PLAY in fit.faults:
+        return None
+    curable = (INPUT_ZERO, OUTPUT_ZERO, *(() if several_lengths(fit) else fit.model.lengths))
     named = {(name.kind, name.part): name for name in fit.faults if name in curable}
     finding = next((f for f in findings if (f.kind, f.part) in named and not f.alternative), None)
     if finding is None or finding.size is None:
