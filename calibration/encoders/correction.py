@@ -175,7 +175,7 @@ class EncoderCalibration:
         if self.knots:
             return self._along_the_knots(self._beside_the_knots(counts))
         reading = floats(counts) % self.counts_per_turn * (TURN / self.counts_per_turn)
-        return floats(np.interp(reading, *self._curve))
+        return floats(np.interp(reading, *self._curve) if self.harmonics else reading)
 
     def _beside_the_knots(self, counts: ArrayLike) -> Array:
         """Move readings by whole turns to lie nearest to the middle of the arc."""

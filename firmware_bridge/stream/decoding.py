@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 
-from firmware_bridge.stream.outliers import NEIGHBOURS, find_outliers
+from firmware_bridge.stream.outliers import NEIGHBOURS, find_outliers, is_smooth
 from firmware_bridge.stream.samples import CHANNEL_SHIFT, SampleFlag, Samples
 from firmware_bridge.wire.device_setup import EncoderSetup
 from firmware_bridge.wire.protocol import (
@@ -45,6 +45,13 @@ class BurstDecoder:
         self._tick_rate = tick_rate
         self._ticks_per_sample = round(tick_rate * sample_period_s)
         self._encoders = encoders
+        #: The counts in a turn of each channel that can give an outlier.
+        self._turns = {
+            channel: encoder.counts_per_turn if encoder.absolute else _POTENTIOMETER_TURN
+            for channel, encoder in enumerate(encoders)
+            if encoder.absolute or encoder.kind == "potentiometer"
+        }
+        self._smallest_turn = min(self._turns.values(), default=0)
         # Rows are ticks, steps, both counts and flags; the first `_delivered` columns are context.
         self._tail = np.empty((5, 0), np.int64)
         self._delivered = 0
@@ -55,14 +62,13 @@ class BurstDecoder:
         time_s = table[0] / self._tick_rate
         first = self._delivered
         end = len(time_s) if final else max(first, len(time_s) - NEIGHBOURS)
-        for channel, encoder in enumerate(self._encoders):
-            if encoder.absolute or encoder.kind == "potentiometer":
-                turn = encoder.counts_per_turn if encoder.absolute else _POTENTIOMETER_TURN
-                shift = CHANNEL_SHIFT * channel
-                invalid = table[4] & (_INVALID << shift)
-                for row in find_outliers(time_s, table[2 + channel], invalid, turn):
-                    if first <= row < end:
-                        table[4, row] |= _OUTLIER << shift
+        # Smooth data, which is nearly all data, is passed by one test of both channels together.
+        for channel in () if is_smooth(table[2:4], self._smallest_turn) else self._turns:
+            shift = CHANNEL_SHIFT * channel
+            invalid = table[4] & (_INVALID << shift)
+            for row in find_outliers(time_s, table[2 + channel], invalid, self._turns[channel]):
+                if first <= row < end:
+                    table[4, row] |= _OUTLIER << shift
         self._delivered = min(end, NEIGHBOURS)
         self._tail = table[:, end - self._delivered :].copy()
         return Samples(time_s[first:end], *table[1:, first:end])

@@ -40,16 +40,16 @@ class History:
         self._earlier: deque[Samples] = deque(maxlen=_EARLIER_SAMPLES)
 
     def add(self, batch: Samples) -> None:
-        """Take the next batch, and thin the oldest."""
+        """Take the next batch. The oldest is kept only if the motor moved in it."""
         self._recent.append(batch)
         if len(self._recent) > _RECENT_BATCHES:
             old = self._recent.popleft()
-            if not self._earlier or self._earlier[-1].steps[0] != old.steps[-1]:
-                self._earlier.append(old[-1:])
+            if not self._earlier or self._earlier[-1].steps[-1] != old.steps[-1]:
+                self._earlier.append(old)
 
     def samples(self) -> Samples:
-        """All that is remembered, in order."""
-        return Samples.concatenate([*self._earlier, *self._recent])
+        """The last sample of each earlier batch, and then all the recent ones."""
+        return Samples.concatenate([*(old[-1:] for old in self._earlier), *self._recent])
 
 
 def explain_following_error(samples: Samples, setup: DeviceSetup) -> str:

@@ -14,6 +14,13 @@ _THRESHOLD_TURNS = 1 / 360
 _SPREADS = 5
 
 
+def is_smooth(counts: NDArray[np.int64], counts_per_turn: int) -> bool:
+    """Whether no row of readings, shape (channels, n), bends enough to hold an outlier."""
+    speed = counts[:, 1:] - counts[:, :-1]
+    bend = abs(speed[:, 1:] - speed[:, :-1]).max(initial=0)
+    return bool(bend <= _THRESHOLD_TURNS * counts_per_turn)
+
+
 def find_outliers(
     time_s: NDArray[np.float64],
     counts: NDArray[np.int64],
@@ -28,7 +35,6 @@ def find_outliers(
     threshold = _THRESHOLD_TURNS * counts_per_turn
     speed = counts[1:] - counts[:-1]
     bend = (speed[1:] - speed[:-1] + half) % counts_per_turn - half
-    # Smooth data, which is nearly all data, ends here.
     (kinks,) = (abs(bend) > threshold).nonzero()
     if not len(kinks):
         return []

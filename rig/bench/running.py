@@ -167,11 +167,11 @@ class _Recording:
         rig, (crank, output) = self._connection.rig, self._readouts
         samples = replace(samples, time_s=samples.time_s - self._lead)
         wanted = setpoints(rig, samples.steps)
-        inputs, trusted = crank.measure(samples, wanted), crank.trusted(samples)
+        inputs, doubtful = crank.measure(samples, wanted), ~crank.trusted(samples)
         # A faulty input reading must not put a good output on another turn.
-        predicted = rig.predicted.roughly(np.where(trusted, inputs, wanted))
-        inputs = np.where(trusted, inputs, np.nan)
-        outputs = np.where(output.trusted(samples), output.measure(samples, predicted), np.nan)
+        predicted = rig.predicted.roughly(np.where(doubtful, wanted, inputs))
+        outputs = output.measure(samples, predicted)
+        inputs[doubtful] = outputs[~output.trusted(samples)] = np.nan
         with writing(self._file):
             self._writer.append(samples, inputs, outputs, wanted)
         device, now = self._connection.device, float(samples.time_s[-1])

@@ -271,8 +271,8 @@ def test_magnets_that_misread_as_their_loose_shafts_move_are_no_fault(seed):
 
 
 def test_no_zero_is_prescribed_beside_loose_joints():
-    rig = LooseRig(4, "tight", upright=False, full_turn=True, play=0.3)
-    rig.miss = math.radians(8)
+    rig = LooseRig(4, "tight", upright=False, play=0.6)
+    rig.miss = math.radians(-8)
     result = rig.compared()
     assert {("play", "joints"), ("input-zero", "input")} <= set(named(result))
     assert result.repair is None
