@@ -7,7 +7,7 @@ scatter of the cells. How large these are is itself uncertain, so a run is weigh
 
 import math
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -80,9 +80,8 @@ class Noise:
 
     def __init__(self, model: ErrorModel) -> None:
         self.model, self.cells = model, CellErrors(model)
-        #: `_root`, worked out once for each of the circumstances.
-        self.root = cache(self._root)
-        self._of_encoders = cache(self._encoder_covariance)
+        self._roots: dict[Circumstances, Array] = {}
+        self._of_encoders: dict[tuple[tuple[float, float], bool], Array] = {}
 
     def circumstances(self, faults: Faults, *, trusting: bool = True) -> list[Circumstances]:
         """List what has to be weighed if these are the faults.
@@ -94,6 +93,7 @@ class Noise:
         ways = (False, True) if way is None else (way == "designed",)
         plays = self._faulty_plays() if PLAY in faults else [max(model.allowed_play, FIXED)]
         faint = _FAINT_PLAY * np.median(self.cells.errors) / max(np.median(model.envelope), FIXED)
+        # Beside an encoder at fault, too, one pattern does for all the play.
         drowned, found = any(name.kind == "encoder" for name in faults), []
         for designed, play in product(ways, plays):
             patterns = [0] if play < faint or drowned else range(1, len(model.patterns))
@@ -134,11 +134,16 @@ class Noise:
         cells = rows[:-1] - rows[-1] if case.designed else rows[:-1]
         return floats(blas.dtrsm(1.0, self.root(case), cells.T, side=1, lower=1, trans_a=1).T)
 
-    def _root(self, case: Circumstances) -> Array:
-        """The lower Cholesky factor of the cells' covariance."""
-        model = self.model
-        rows = case.play**2 * model.patterns[case.pattern].covariance
-        rows += self._of_encoders(case.encoders, case.broad)
+    def root(self, case: Circumstances) -> Array:
+        """Return the lower Cholesky factor of the cells' covariance."""
+        if case not in self._roots:
+            self._roots[case] = cholesky(self._covariance(case).T, lower=True, check_finite=False)
+        return self._roots[case]
+
+    def _covariance(self, case: Circumstances) -> Array:
+        if (key := (case.encoders, case.broad)) not in self._of_encoders:
+            self._of_encoders[key] = self._encoder_covariance(*key)
+        rows = case.play**2 * self.model.patterns[case.pattern].covariance + self._of_encoders[key]
         rows[-1, -1] += self._variance_in_zero_pose
         covariance = rows[:-1, :-1]
         if case.designed:
@@ -146,7 +151,7 @@ class Noise:
             covariance -= last
             covariance -= last[:, np.newaxis]
         covariance[np.diag_indices_from(covariance)] += self.cells.errors**2
-        return floats(cholesky(covariance.T, lower=True, check_finite=False))
+        return floats(covariance)
 
     def _faulty_plays(self) -> list[float]:
         model = self.model

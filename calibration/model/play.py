@@ -7,7 +7,7 @@ weight presses each joint one way, and friction reverses with the motion.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -76,17 +76,18 @@ def draw_play(linkage: Linkage, loading: Loading, inputs: Array, motion: Array) 
         motion: The input's direction (+1, -1, or 0 if held), speed and acceleration, shape (3, n).
     """
     clear, random = clear_of_locks(linkage, inputs), np.random.default_rng(0)
+    kinds = np.zeros((len(fields(PlayDraws)), _DRAWS, inputs.size))
+    if not clear.any():
+        return PlayDraws(*kinds)
     poses = linkage.solve(inputs[clear], allow_change_point=True)
     weight, inertia, friction, stated = _sources(linkage, poses, loading, motion[:, clear])
     sources = np.concatenate([weight, inertia, friction, stated])
     unit, joints = _forces(poses, _unit_load(linkage)), len(friction)
-
     magnets = _magnets(linkage, poses)
 
     def shifts(flaws: float, frictions: tuple[float, float], flat: float) -> Array:
         """R . F / |F| of each joint, shape (draws, joints, n)."""
         # Most bolts are light, so the draw is squared.
-        magnet_error = flaws * _MAGNET_ERROR
         bolts = flaws * _HEAVIEST_BOLT * random.random((_DRAWS, len(weight) - 1)) ** 2
         masses = np.column_stack([np.ones(_DRAWS), bolts])
         upright = random.random((_DRAWS, 1)) >= flat
@@ -101,7 +102,7 @@ def draw_play(linkage: Linkage, loading: Loading, inputs: Array, motion: Array) 
             # A steady shift of a magnet was calibrated away, so only the changing part counts.
             seat = x[:, joint] + 1j * y[:, joint]
             seat = (seat - seat.mean(axis=1, keepdims=True)) * np.exp(-1j * angle)
-            magnet = random.normal(0, magnet_error, (_DRAWS, 2)) @ [1, 1j]
+            magnet = random.normal(0, flaws * _MAGNET_ERROR, (_DRAWS, 2)) @ [1, 1j]
             moved[:, joint] += gain * (magnet[:, np.newaxis] * seat).real
         return floats(moved)
 
@@ -110,7 +111,7 @@ def draw_play(linkage: Linkage, loading: Loading, inputs: Array, motion: Array) 
 
     usual, draws = shifts(1.0, _FRICTIONS, _FLAT_SHARE), np.arange(_DRAWS)
     even = _TEXTBOOK * _UNEQUAL_PLAY
-    kinds, travel = np.zeros((4, _DRAWS, inputs.size)), (inputs[clear], motion[0, clear])
+    travel = inputs[clear], motion[0, clear]
     kinds[..., clear] = (
         _slowed(summed(usual, _UNEQUAL_PLAY), *travel),
         summed(shifts(_TEXTBOOK, _FRICTIONS, _FLAT_SHARE), even),
